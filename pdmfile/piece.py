@@ -1,0 +1,156 @@
+"""A piece: notes at nominal times, with what each rule would do to them at k = 1."""
+
+from dataclasses import dataclass
+
+_PHRASE_COLUMNS = (
+    *(f"phrase-arch-{level}" for level in (4, 5, 6, 7)),
+    *(f"phrase-ritardando-{level}" for level in (4, 5, 6)),
+)
+_CHARGE_COLUMNS = ("melodic-charge", "harmonic-charge", "duration-contrast")
+
+# The columns of Director Musices, in its order. Every piece starts with these.
+DT_COLUMNS = (
+    *_PHRASE_COLUMNS,
+    "final-ritardando",
+    "punctuation",
+    *_CHARGE_COLUMNS,
+    "inegales",
+    "double-duration",
+)
+DSL_COLUMNS = (*_PHRASE_COLUMNS, "high-loud", *_CHARGE_COLUMNS)
+DART_COLUMNS = ("punctuation", "repetition", "legato", "staccato", "overall-articulation")
+
+DRUM_CHANNEL = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    """A voice and how it is set up. `None` means that the file does not say."""
+
+    name: str = ""
+    channel: int = 1
+    synth: str | None = None
+    program: int | None = None  # 1 to 128
+    bank_msb: int | None = None
+    bank_lsb: int | None = None
+    pan: int | None = None
+    reverb: int | None = None
+    volume_db: float = 0.0
+    delay_ms: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note:
+    """One key stroke. `dsl` and `dart` follow the piece's columns."""
+
+    time_ms: float
+    pitch: int
+    channel: int = 1
+    level_db: float = 0.0
+    length_ms: float
+    dsl: tuple[float, ...] = (0.0,) * len(DSL_COLUMNS)
+    dart: tuple[float, ...] = (0.0,) * len(DART_COLUMNS)
+    id: str = ""
+    voice: int | None = None  # index into the tracks; None is the first track on the channel
+    melody: bool = False
+    ioi_ms: float | None = None  # nominal time to the next onset or rest in its voice
+    marks: frozenset[str] = frozenset()  # the score's, and "repeated" and "ornament"
+
+
+@dataclass(frozen=True)
+class TempoDeltas:
+    """The DT row in force from here on."""
+
+    time_ms: float
+    dt: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Bar:
+    time_ms: float
+    number: int
+
+
+@dataclass(frozen=True)
+class Meter:
+    time_ms: float
+    beats: int
+    unit: int
+
+
+@dataclass(frozen=True)
+class Tempo:
+    """The written tempo from here on. Times already hold it; it places the beats."""
+
+    time_ms: float
+    quarter_ms: float
+    words: str = ""  # such as "Allegro"
+
+
+@dataclass(frozen=True)
+class Chord:
+    time_ms: float
+    words: tuple[str, ...]  # as in the file: ("A", "maj"), or ("NIL", "(A", "C#", "E)")
+
+
+@dataclass(frozen=True)
+class Phrase:
+    time_ms: float
+    length_ms: float
+    level: int  # 4 is a long section, 7 a motif
+
+
+@dataclass(frozen=True)
+class Pedal:
+    """The sustain pedal. A change is 0 and then 127, at one time or apart."""
+
+    time_ms: float
+    value: int  # 0 to 127
+    channel: int = 1
+    automatic: bool = False  # ours rather than the score's, so it can be switched off
+
+
+@dataclass(frozen=True)
+class Midi:
+    """Any other channel message: controller, program, pressure or pitch bend."""
+
+    time_ms: float
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A message that we do not understand, kept to be written again."""
+
+    time_ms: float
+    keyword: str
+    words: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """Everything in a .pdm file. Each tuple of events is in time order, from 0."""
+
+    name: str = ""
+    key: tuple[str, str] | None = None  # ("Eb", "maj")
+    meter: tuple[int, int] | None = None  # the header's
+    unit_us: float | None = None  # the header's tempo, per meter unit
+    tracks: tuple[Track, ...] = ()
+    dt_columns: tuple[str, ...] = DT_COLUMNS
+    dsl_columns: tuple[str, ...] = DSL_COLUMNS
+    dart_columns: tuple[str, ...] = DART_COLUMNS
+    notes: tuple[Note, ...] = ()
+    tempo_deltas: tuple[TempoDeltas, ...] = ()
+    bars: tuple[Bar, ...] = ()
+    meters: tuple[Meter, ...] = ()  # all of them, the first too; empty where only the header says
+    tempos: tuple[Tempo, ...] = ()  # likewise
+    chords: tuple[Chord, ...] = ()
+    phrases: tuple[Phrase, ...] = ()
+    pedals: tuple[Pedal, ...] = ()
+    midi: tuple[Midi, ...] = ()
+    unknown: tuple[Unknown, ...] = ()
+
+    @property
+    def length_ms(self) -> float:
+        """The nominal time at which the last note ends."""
+        return max((note.time_ms + note.length_ms for note in self.notes), default=0.0)

@@ -1,0 +1,1 @@
+"""Performance rules, and the palettes that weigh them."""

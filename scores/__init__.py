@@ -1,0 +1,1 @@
+"""Written music: the score model, its readers, analysis and the bundled pieces."""

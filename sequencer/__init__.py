@@ -1,0 +1,1 @@
+"""Deltas and k-values to timed MIDI."""

@@ -1,0 +1,3 @@
+"""All that a person touches: the command line and the terminal interface."""
+
+__all__: list[str] = []
