@@ -1,0 +1,21 @@
+"""The form of the sound that the parts of the piano hand to each other."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+RATE_HZ = 48_000
+BLOCK_FRAMES = 480
+
+Sound: TypeAlias = NDArray[np.float32]  # a row for the left and one for the right; full scale is 1
+Reals: TypeAlias = NDArray[np.float64]
+
+
+def silence(frames: int) -> Sound:
+    return np.zeros((2, frames), np.float32)
+
+
+def rise(frames: int) -> NDArray[np.float32]:
+    """A gain that goes from 0 to 1 with no corner at either end."""
+    return np.sin(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2

@@ -1,0 +1,78 @@
+"""One MIDI channel of the piano: its keys, its pedal, its volume and its pan."""
+
+import math
+
+import numpy as np
+
+from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, silence
+from sequencer.synth.voice import Voice
+
+VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
+ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
+DEFAULT_VOLUME = 100
+RESTRIKE_FRAMES = RATE_HZ * 30 // 1000
+CUT_FRAMES = RATE_HZ * 15 // 1000
+
+# What is left of a change of gain after each frame. A sudden change would click.
+_GLIDE = np.exp(-np.arange(1, BLOCK_FRAMES + 1, dtype=np.float32) / (0.006 * RATE_HZ))
+_SETTLED = 1e-5
+
+
+class Channel:
+    def __init__(self) -> None:
+        self.voices: list[Voice] = []
+        self._controllers = {VOLUME: DEFAULT_VOLUME, PAN: 64, EXPRESSION: 127, SUSTAIN: 0}
+        self._gains = self._wanted_gains = self._controller_gains()
+
+    def press(self, key: int, velocity: int) -> None:
+        if not self.voices:
+            self._gains = self._wanted_gains
+        for voice in self.voices:
+            if voice.key == key:
+                voice.fade(RESTRIKE_FRAMES)
+        self.voices = [voice for voice in self.voices if not voice.finished]
+        self.voices.append(Voice(key, velocity))
+
+    def release(self, key: int) -> None:
+        for voice in self.voices:
+            if voice.key == key:
+                voice.held = False
+        self._move_dampers()
+
+    def control(self, number: int, value: int) -> None:
+        if number in self._controllers:
+            self._controllers[number] = value
+        elif number == RESET_CONTROLLERS:
+            self._controllers |= {EXPRESSION: 127, SUSTAIN: 0}  # General MIDI keeps volume and pan
+        elif number == ALL_NOTES_OFF:
+            for voice in self.voices:
+                voice.held = False
+        elif number == ALL_SOUND_OFF:
+            for voice in self.voices:
+                voice.fade(CUT_FRAMES)
+        self._wanted_gains = self._controller_gains()
+        self._move_dampers()
+
+    def render(self, frames: int) -> Sound:
+        sound = silence(frames)
+        for voice in self.voices:
+            if not voice.finished:
+                sound += voice.render(frames)
+        self.voices = [voice for voice in self.voices if not voice.finished]
+        distance = self._gains - self._wanted_gains
+        if np.abs(distance).max() < _SETTLED:
+            return sound * self._wanted_gains
+        gains = self._wanted_gains + distance * _GLIDE[:frames]
+        self._gains = gains[:, -1:]
+        return sound * gains
+
+    def _move_dampers(self) -> None:
+        pedal_down = self._controllers[SUSTAIN] >= 64
+        for voice in self.voices:
+            voice.set_damper(not (voice.held or pedal_down))
+
+    def _controller_gains(self) -> Sound:
+        """General MIDI's laws: 40·log10 for volume and expression, and equal power for pan."""
+        gain = (self._controllers[VOLUME] / DEFAULT_VOLUME * self._controllers[EXPRESSION] / 127) ** 2
+        angle = max(self._controllers[PAN] - 1, 0) / 126 * math.pi / 2
+        return np.array([[math.cos(angle)], [math.sin(angle)]], np.float32) * (gain * math.sqrt(2))
