@@ -30,15 +30,13 @@ def completed(piece: Piece) -> Piece:
     for note, voice in zip(notes, voices, strict=True):
         onsets_ms[voice].append(note.time_ms)
     filled = (
-        Note(
-            **vars(note)
-            | {
-                "id": note.id or str(index + 1),
-                "voice": voice,
-                "melody": note.melody or index in melody,
-                "ioi_ms": _ioi_ms(note, onsets_ms[voice]) if note.ioi_ms is None else note.ioi_ms,
-                "marks": note.marks if note.voice is not None else note.marks | _marks(note),
-            }
+        replace(
+            note,
+            id=note.id or str(index + 1),
+            voice=voice,
+            melody=note.melody or index in melody,
+            ioi_ms=_ioi_ms(note, onsets_ms[voice]) if note.ioi_ms is None else note.ioi_ms,
+            marks=note.marks if note.voice is not None else note.marks | _marks(note),
         )
         for index, (note, voice) in enumerate(zip(notes, voices, strict=True))
     )
@@ -55,7 +53,7 @@ def melody_balance_db(piece: Piece) -> float:
 
 
 def _voices(notes: tuple[Note, ...], tracks: tuple[Track, ...]) -> list[int]:
-    """A NOTE names only its channel. Where tracks share one, the top line is the first's, the rest the last's."""
+    """A NOTE names only its channel. Of tracks that share one, the first gets the top line."""
     on_channel: dict[int, list[int]] = defaultdict(list)
     for index, track in enumerate(tracks):
         on_channel[track.channel].append(index)

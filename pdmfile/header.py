@@ -49,7 +49,7 @@ class Header:
             case "VERSION" | "HEADERSTART" | "HEADEREND":
                 counted(args, 1)
             case "AGOGIC":
-                if values.whole(*counted(args, 1), "the version", 1, 10**6) > OUR_VERSION:
+                if values.whole(counted(args, 1)[0], "the version", 1, 10**6) > OUR_VERSION:
                     raise ValueError(f"version {args[0]} was written by a newer Agogic; upgrade to read it")
             case "COLUMNS":
                 self._add_columns(args)
