@@ -1,0 +1,63 @@
+"""The melody: the path through the notes with the most salience and the fewest changes of voice."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from scores.analysis.events import Event
+from scores.analysis.salience import Candidate, candidates
+from scores.model import Score
+
+# A note earns its salience for each second that it holds the ear. Costs are in the same unit.
+FADING_MS = 1200.0  # after this a held note earns less, and a moving voice can take over
+FADED_SHARE = 0.4
+SWITCH_COST = 0.35
+INTERRUPTION_COST = 0.3
+LEAP_COST = 0.025  # a semitone, between voices
+LEAST_SALIENCE = 0.05  # figuration that plays alone is still the leading line
+OPEN_PATHS = 12
+
+
+class _Path(NamedTuple):
+    last: Candidate
+    salience: float
+    total_before: float
+    total: float
+    before: "int | None"  # index of the path that this one extends
+
+
+def find_melody(score: Score, events: list[Event]) -> set[int]:
+    """Return the indices of the melody's notes, at most one at an onset."""
+    paths: list[_Path] = []
+    latest: dict[int, int] = {}  # by voice, the path that ends on its last note
+    for _, together in groupby(candidates(score, events), key=lambda candidate: candidate.event.onset_ms):
+        best_first = sorted(latest.values(), key=lambda index: -paths[index].total)[:OPEN_PATHS]
+        for candidate in together:
+            own = latest.get(candidate.event.voice)
+            options = best_first if own is None or own in best_first else [own, *best_first]
+            total, before = max(((_carried(paths[i], candidate), i) for i in options), default=(0.0, None))
+            salience = max(candidate.salience, LEAST_SALIENCE)
+            earned = salience * _held_s(candidate.end_ms - candidate.event.onset_ms)
+            latest[candidate.event.voice] = len(paths)
+            paths.append(_Path(candidate, salience, total, total + earned, before))
+    melody = set()
+    index = max(latest.values(), key=lambda index: paths[index].total, default=None)
+    while index is not None:
+        melody.add(paths[index].last.event.note)
+        index = paths[index].before
+    return melody
+
+
+def _carried(path: _Path, following: Candidate) -> float:
+    """Return what a path is worth when it goes on to a note."""
+    last, event = path.last.event, following.event
+    if last.voice == event.voice:
+        return path.total
+    cost = SWITCH_COST + LEAP_COST * min(abs(event.pitch - last.pitch), 12)
+    if event.onset_ms >= path.last.end_ms - 1:
+        return path.total - cost
+    earned = path.salience * _held_s(event.onset_ms - last.onset_ms)
+    return path.total_before + earned - cost - INTERRUPTION_COST
+
+
+def _held_s(length_ms: float) -> float:
+    return (min(length_ms, FADING_MS) + FADED_SHARE * max(length_ms - FADING_MS, 0.0)) / 1000

@@ -1,0 +1,26 @@
+"""Note names, as places on the line of fifths: F is -1, C is 0, G is 1."""
+
+_LETTERS = "FCGDAEB"
+_LOWEST, _HIGHEST = -8, 12  # F flat and B sharp: no double signs
+
+
+def name(fifths: int) -> str:
+    while not _LOWEST <= fifths <= _HIGHEST:
+        fifths += 12 if fifths < _LOWEST else -12
+    sharps, letter = divmod(fifths + 1, 7)
+    return _LETTERS[letter] + "#" * sharps + "b" * -sharps
+
+
+def fifths_of(note_name: str) -> int:
+    signs = note_name[1:]
+    return _LETTERS.index(note_name[0].upper()) - 1 + 7 * (signs.count("#") - signs.count("b"))
+
+
+def pitch_class(note_name: str) -> int:
+    return fifths_of(note_name) * 7 % 12
+
+
+def nearest(pitch: int, centre: float) -> int:
+    """Return the spelling of a pitch that lies nearest to a place on the line."""
+    fifths = pitch * 7 % 12
+    return fifths + 12 * round((centre - fifths) / 12)
