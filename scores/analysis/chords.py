@@ -12,19 +12,20 @@ from scores.model import Chord, Key
 class Kind(NamedTuple):
     fifths: tuple[int, ...]  # its tones on the line of fifths, from the root
     rarity: float
+    suffix: str
 
 
-MAJOR = Kind((0, 4, 1), 0.0)
-MINOR = Kind((0, -3, 1), 0.0)
+MAJOR = Kind((0, 4, 1), 0.0, "")
+MINOR = Kind((0, -3, 1), 0.0, "m")
 KINDS = (
     MAJOR,
     MINOR,
-    Kind((0, 4, 1, -2), 0.04),  # dominant seventh
-    Kind((0, -3, -6), 0.08),  # diminished
-    Kind((0, -3, -6, -9), 0.08),  # diminished seventh
-    Kind((0, -3, -6, -2), 0.12),  # half-diminished seventh
-    Kind((0, -3, 1, -2), 0.14),  # minor seventh
-    Kind((0, 4, 8), 0.2),  # augmented
+    Kind((0, 4, 1, -2), 0.04, "7"),
+    Kind((0, -3, -6), 0.08, "dim"),
+    Kind((0, -3, -6, -9), 0.08, "dim7"),
+    Kind((0, -3, -6, -2), 0.12, "m7b5"),
+    Kind((0, -3, 1, -2), 0.14, "m7"),
+    Kind((0, 4, 8), 0.2, "aug"),
 )
 SCALES = {"maj": (0, 2, 4, 5, 7, 9, 11), "min": (0, 2, 3, 5, 7, 8, 10, 11)}
 
@@ -58,10 +59,18 @@ def find_chords(slices: Slices, keys: tuple[Key, ...]) -> tuple[Chord, ...]:
         root, kind = _CHORDS[labels[row]]
         if _is_cadential(slices, labels, row, following):
             root, kind = (root + 7) % 12, MAJOR
-        tones = _spelt(root, kind, keys[key_rows[row]])
+        tones = _spelt(root, kind, spelling.centre_at(keys, slices.onsets_ms[row]))
         if not chords or tones != chords[-1].tones:
             chords.append(Chord(onset_ms=float(slices.onsets_ms[row]), tones=tones))
     return tuple(chords)
+
+
+def symbol(chord: Chord) -> str:
+    """Return a chord's name as a lead sheet has it, such as "F#m7", or else its tones."""
+    root = spelling.fifths_of(chord.tones[0])
+    shape = [(spelling.fifths_of(tone) - root) % 12 for tone in chord.tones]
+    suffixes = (kind.suffix for kind in KINDS if shape == [fifths % 12 for fifths in kind.fifths])
+    return chord.tones[0] + next(suffixes, "".join(f"+{tone}" for tone in chord.tones[1:]))
 
 
 def _table(values: tuple[float, ...]) -> Floats:
@@ -107,7 +116,6 @@ def _is_cadential(slices: Slices, labels: list[int], row: int, following: int) -
     )
 
 
-def _spelt(root: int, kind: Kind, key: Key) -> tuple[str, ...]:
-    centre = spelling.fifths_of(key.tonic) + (2.1 if key.mode == "maj" else 0.6)
+def _spelt(root: int, kind: Kind, centre: float) -> tuple[str, ...]:
     fifths = spelling.nearest(root, centre - sum(kind.fifths) / len(kind.fifths))
     return tuple(spelling.name(fifths + tone) for tone in kind.fifths)

@@ -73,6 +73,11 @@ class Grid:
         bar = self.bars[index]
         return max(at_q - bar.onset_q + self._starts[index] % 1 * full_q(bar), 0.0)
 
+    def place(self, at_q: float) -> tuple[int, float]:
+        """Return a moment as a reader names it: the printed bar, and the beat from 1 in the meter's unit."""
+        bar = self.bar(at_q)
+        return bar.number, round(1 + self.offset_q(at_q) / unit_q(bar), 2)
+
     def strength(self, at_q: float) -> float:
         """Return 1 on a downbeat, 0.75 at the half bar, 0.5 on a beat, 0.25 on its division, else 0."""
         if not self.metrical:
