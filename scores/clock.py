@@ -1,0 +1,34 @@
+"""From quarter notes to nominal milliseconds."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from scores.model import Tempo
+
+MINUTE_MS = 60_000.0
+
+
+class Clock:
+    """A tempo map, made from (onset_q, quarter_ms, words) in time order, of which the first is at 0."""
+
+    def __init__(self, changes: Iterable[tuple[float, float, str]]) -> None:
+        tempos: list[Tempo] = []
+        for onset_q, quarter_ms, words in changes:
+            if tempos and tempos[-1].onset_q == onset_q:
+                tempos.pop()
+            if tempos and (tempos[-1].quarter_ms, tempos[-1].words) == (quarter_ms, words):
+                continue
+            onset_ms = _ms(tempos[-1], onset_q) if tempos else 0.0
+            tempos.append(Tempo(onset_ms=onset_ms, onset_q=onset_q, quarter_ms=quarter_ms, words=words))
+        self.tempos = tuple(tempos)
+        self._onsets_q = [tempo.onset_q for tempo in tempos]
+
+    def tempo(self, time_q: float) -> Tempo:
+        return self.tempos[max(bisect_right(self._onsets_q, time_q) - 1, 0)]
+
+    def ms(self, time_q: float) -> float:
+        return _ms(self.tempo(time_q), time_q)
+
+
+def _ms(tempo: Tempo, time_q: float) -> float:
+    return tempo.onset_ms + (time_q - tempo.onset_q) * tempo.quarter_ms

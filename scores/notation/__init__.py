@@ -1,0 +1,1 @@
+"""Readers of notation: MusicXML, MEI and Humdrum."""

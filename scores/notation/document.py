@@ -1,0 +1,98 @@
+"""Opening an XML score safely: zipped or not, in any encoding, with no entity expanded or fetched."""
+
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from lxml import etree
+
+from scores.errors import ScoreError
+from scores.limits import MAX_NESTING, MAX_UNZIPPED_BYTES, check_count
+from scores.text import decode
+
+Element: TypeAlias = Any  # lxml ships no types
+
+MAX_ELEMENTS = 10_000_000
+_CONTAINER = "meta-inf/container.xml"
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>", re.IGNORECASE)
+_DECLARED_ENCODING = re.compile(rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
+_CONTROL_CHARACTERS = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f]")  # XML forbids them, yet lyrics hold them
+_ENTITY_USE = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_:][\w.:-]*;)")
+_TOO_DEEP = etree.XPath("boolean(" + "/*" * (MAX_NESTING + 1) + ")")
+
+
+def parse(data: bytes, path: Path) -> Element:
+    """Return the root of an XML file, or of the score inside a zip file."""
+    return _parse_xml(_unzip(data, path) if data.startswith(b"PK") else data, path)
+
+
+def _parse_xml(data: bytes, path: Path) -> Element:
+    text = _decode(data, path)
+    if not text.strip():
+        raise ScoreError(f"{path}: the file is empty")
+    if "<!ENTITY" in text:
+        raise ScoreError(f"{path}: declares XML entities, which are never expanded; export it again")
+    check_count(path, text.count("<") - text.count("</"), MAX_ELEMENTS, "XML elements")
+    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = _ENTITY_USE.sub(r"&amp;\1", _CONTROL_CHARACTERS.sub(" ", text))
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+    )
+    too_deep = ScoreError(f"{path}: more than the limit of {MAX_NESTING} levels of nesting")
+    try:
+        root = etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as fault:
+        if "depth" in fault.msg:
+            raise too_deep from None
+        cause = fault.msg.split(", line ")[0]
+        raise ScoreError(f"{path}: line {fault.lineno}: not well-formed XML: {cause}") from None
+    if _TOO_DEEP(root):
+        raise too_deep
+    return root
+
+
+def _decode(data: bytes, path: Path) -> str:
+    """Believe a declared encoding only of bytes that are not UTF-8, since editors re-save and leave it."""
+    declared = _DECLARED_ENCODING.match(data)
+    if declared and not declared[1].lower().startswith((b"utf", b"iso-8859-1")):
+        for encoding in ("utf-8", declared[1].decode()):
+            try:
+                return decode(data.decode(encoding).encode(), path)
+            except (UnicodeError, LookupError):
+                continue
+    return decode(data, path)
+
+
+def _unzip(data: bytes, path: Path) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return _member(archive, _score_name(archive, path), path)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError) as fault:
+        raise ScoreError(f"{path}: a damaged or locked zip file: {fault}") from None
+
+
+def _score_name(archive: zipfile.ZipFile, path: Path) -> str:
+    names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    if _CONTAINER in names:
+        container = _parse_xml(_member(archive, names[_CONTAINER], path), path)
+        for entry in container.iter("{*}rootfile"):
+            if name := names.get(entry.get("full-path", "").lower()):
+                return name
+    for lowered, name in names.items():
+        if lowered.endswith((".xml", ".musicxml")) and not lowered.startswith(("meta-inf/", "__macosx/")):
+            return name
+    raise ScoreError(f"{path}: a zip file with no MusicXML score in it")
+
+
+def _member(archive: zipfile.ZipFile, name: str, path: Path) -> bytes:
+    entry = archive.getinfo(name)
+    if entry.file_size > MAX_UNZIPPED_BYTES:
+        raise ScoreError(f"{path}: unzips to more than the limit of {MAX_UNZIPPED_BYTES // 2**20} MB")
+    # Only deflate is unpacked in bounded steps, and MusicXML allows no other method.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ScoreError(f"{path}: zipped by a method other than deflate; export it again")
+    with archive.open(entry) as file:
+        return file.read(entry.file_size)

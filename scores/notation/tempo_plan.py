@@ -1,0 +1,143 @@
+"""The nominal tempo at each place on the page, from metronome marks, playback tempos and words."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from scores.clock import MINUTE_MS
+from scores.notation import tempo_words as vocabulary
+from scores.notation.page import Page, Place, Sign
+
+# A tempo that we choose ourselves must leave time for the running notes.
+_RUNNING_SHARE = 0.25  # of a voice's notes, the quickest
+_RUNNING_NOTE_MS_AT_DEFAULT = 125.0
+_GRADUAL_BARS = 8  # playback tempos that spell out a ritardando come to an end within this
+
+
+@dataclass(frozen=True)
+class Setting:
+    place: Place
+    qpm: float  # quarter notes a minute
+    words: str = ""
+
+
+@dataclass(frozen=True)
+class _Mark:
+    """All that is said about tempo at one place."""
+
+    place: Place
+    texts: tuple[str, ...]
+    qpm: float | None
+    printed: bool  # the number is on the page, and not only for playback
+    ratio: float | None
+
+    @property
+    def name(self) -> str:
+        return next((text for text in self.texts if _names_tempo(text, self.place[0] <= 1)), "")
+
+    @property
+    def resumes(self) -> bool:
+        return any(vocabulary.is_in_tempo(text) or vocabulary.is_first_tempo(text) for text in self.texts)
+
+
+def tempo_plan(page: Page) -> list[Setting]:
+    """Return every setting of the tempo in the page's order. The first is at the start."""
+    marks = _without_spelled_out_changes(_marks(page), len(page.measures))
+    meters = page.meters()
+    numbered = {mark.place[0] for mark in marks if mark.qpm}
+    known: dict[tuple[str, tuple[int, int]], float] = {}
+    plan: list[Setting] = []
+    steady: Setting | None = None  # what "a tempo" goes back to
+
+    def chosen(bpm: float, bar: int) -> float:
+        return min(vocabulary.beat_qpm(bpm, meters[bar]), _quickest_qpm(page, bar, bpm))
+
+    for mark in marks:
+        bar, name = mark.place[0], mark.name
+        last = plan[-1] if plan else Setting((0, 0.0), chosen(vocabulary.DEFAULT_BPM, 0))
+        key = (vocabulary.simplified(name), meters[bar])
+        ratio = mark.ratio or vocabulary.tempo_ratio(name)
+        opening = not plan and bar <= 1  # a first mark may stand after the pickup
+        if mark.qpm:
+            setting = Setting(mark.place, mark.qpm, name or last.words)
+            known[key] = mark.qpm
+        elif any(map(vocabulary.is_first_tempo, mark.texts)):
+            setting = replace(plan[0] if plan else last, place=mark.place)
+        elif ratio and not opening:
+            qpm = min(max(last.qpm * ratio, vocabulary.MIN_QPM), vocabulary.MAX_QPM)
+            setting = Setting(mark.place, last.qpm if bar in numbered else qpm, name or last.words)
+        elif bpm := vocabulary.named_bpm(name, opening=opening):
+            beside = (
+                next((m.qpm for m in marks if m.qpm and m.place[0] == bar), None) if bar in numbered else None
+            )
+            setting = Setting(mark.place, beside or known.get(key) or chosen(bpm, bar), name)
+        elif mark.resumes:
+            setting = replace(steady or last, place=mark.place)
+        else:
+            if any(map(vocabulary.gradual_change, mark.texts)):
+                steady = last
+            continue
+        if not plan:
+            plan.append(replace(setting if opening else last, place=(0, 0.0)))
+        plan.append(setting)
+        steady = (steady or last) if ratio and not mark.qpm else setting
+    return plan or [Setting((0, 0.0), chosen(vocabulary.DEFAULT_BPM, 0))]
+
+
+def _names_tempo(text: str, opening: bool) -> bool:
+    if vocabulary.named_bpm(text, opening=opening) and opening:
+        return True
+    names = vocabulary.named_bpm(text, opening=False) or vocabulary.tempo_ratio(text)
+    return bool(names) and not vocabulary.gradual_change(text)
+
+
+def _marks(page: Page) -> list[_Mark]:
+    places: defaultdict[Place, list[Sign]] = defaultdict(list)
+    for sign in page.signs:
+        if sign.kind in ("words", "tempo", "metronome", "tempo-ratio"):
+            places[sign.place].append(sign)
+    marks = []
+    for place, signs in sorted(places.items()):
+        texts = tuple(sign.text for sign in signs if sign.kind == "words")
+        values = {sign.kind: sign.value for sign in reversed(signs)}
+        printed = values.get("metronome") or next(filter(None, map(vocabulary.written_qpm, texts)), None)
+        marks.append(
+            _Mark(place, texts, values.get("tempo") or printed, bool(printed), values.get("tempo-ratio"))
+        )
+    return marks
+
+
+def _without_spelled_out_changes(marks: list[_Mark], bars: int) -> list[_Mark]:
+    """Drop the playback tempos that only act out a "rit." or "accel.", since a rule plays that."""
+    kept = list(marks)
+    start: int | None = None
+    qpm = 0.0  # before the change
+    for index, mark in enumerate([*marks, _Mark((bars, 0.0), (), None, True, None)]):
+        if start is not None and (mark.printed or mark.resumes or mark.name or mark.qpm == qpm):
+            if mark.place[0] - marks[start].place[0] <= _GRADUAL_BARS:
+                kept[start:index] = [replace(step, qpm=None) for step in marks[start:index]]
+            start = None
+        if start is None:
+            if not (mark.printed or mark.name or mark.resumes or index == 0) and any(
+                map(vocabulary.gradual_change, mark.texts)
+            ):
+                start = index
+            else:
+                qpm = mark.qpm or qpm
+    return kept
+
+
+def _quickest_qpm(page: Page, bar: int, bpm: float) -> float:
+    """Return the tempo above which the running notes from `bar` on would be too quick for their words."""
+    lengths_q = sorted(
+        head.length_q
+        for head in page.heads
+        if bar <= head.place[0] < bar + 2 * _GRADUAL_BARS
+        and head.length_q
+        and not head.in_chord
+        and not head.hidden
+    )
+    if not lengths_q:
+        return vocabulary.MAX_QPM
+    shortest_ms = _RUNNING_NOTE_MS_AT_DEFAULT * (vocabulary.DEFAULT_BPM / bpm) ** 0.7
+    qpm = MINUTE_MS * lengths_q[int(_RUNNING_SHARE * len(lengths_q))] / shortest_ms
+    return max(qpm, bpm / 2)

@@ -1,0 +1,100 @@
+"""What MusicXML prints on a note: ties, slurs, articulations and ornaments."""
+
+from dataclasses import replace
+
+from scores.notation.document import Element
+from scores.notation.page import NOTE_VALUES_Q, Head, Ornament
+from scores.notation.xml_values import number, words
+
+ARTICULATIONS = {
+    "staccato": "staccato",
+    "staccatissimo": "staccatissimo",
+    "spiccato": "staccatissimo",
+    "tenuto": "tenuto",
+    "detached-legato": "portato",
+    "accent": "accent",
+    "stress": "accent",
+    "soft-accent": "tenuto",
+    "strong-accent": "marcato",
+    "breath-mark": "breath",
+    "caesura": "breath",
+}
+ORNAMENTS = {
+    "trill-mark": "trill",
+    "shake": "trill",
+    "mordent": "mordent",
+    "inverted-mordent": "inverted-mordent",
+    "turn": "turn",
+    "vertical-turn": "turn",
+    "haydn": "turn",
+    "inverted-turn": "inverted-turn",
+    "inverted-vertical-turn": "inverted-turn",
+    "delayed-turn": "delayed-turn",
+    "delayed-inverted-turn": "delayed-inverted-turn",
+    "schleifer": "slide",
+}
+_ALTERS = {"sharp": 1, "natural": 0, "flat": -1, "double-sharp": 2, "sharp-sharp": 2, "flat-flat": -2}
+_OWN_BEAMS = {"eighth": 1, "16th": 2, "32nd": 3, "64th": 4}
+
+
+def read_marks(head: Head, note: Element) -> None:
+    """Fill in `head` from a <note>."""
+    head.hidden = note.get("print-object") == "no"
+    for child in note:
+        match child.tag:
+            case "tie":
+                head.tied |= child.get("type") == "start"
+            case "lyric":
+                head.sung |= bool(words(child.find("text")))
+            case "grace":
+                head.grace = True
+                if child.get("slash") != "yes" and child.get("steal-time-previous") is None:
+                    head.leaning_q = NOTE_VALUES_Q.get(words(note.find("type")), 0.0)
+            case "notations":
+                for notation in child:
+                    _read_notation(head, notation, note)
+
+
+def _read_notation(head: Head, notation: Element, note: Element) -> None:
+    match notation.tag, notation.get("type"):
+        case "tied", "start" | "continue":
+            head.tied = True
+        case "slur", "start":
+            head.slur_starts += (notation.get("number", "1"),)
+        case "slur", "stop":
+            head.slur_ends += (notation.get("number", "1"),)
+        case "fermata", _:
+            head.marks |= {"fermata"}
+        case "articulations", _:
+            head.marks |= {ARTICULATIONS[mark.tag] for mark in notation if mark.tag in ARTICULATIONS}
+        case "arpeggiate", _:
+            head.roll = notation.get("number", "1")
+            head.roll_down = notation.get("direction") == "down"
+        case "ornaments", _:
+            for sign in notation:
+                head.ornament = _ornament(head.ornament, sign, note)
+
+
+def _ornament(so_far: Ornament | None, sign: Element, note: Element) -> Ornament | None:
+    if sign.tag == "accidental-mark" and so_far and words(sign) in _ALTERS:
+        second = so_far.upper_alter is not None
+        below = "turn" in so_far.shape and sign.get("placement", "below" if second else "") == "below"
+        if below or so_far.shape == "mordent":
+            return replace(so_far, lower_alter=_ALTERS[words(sign)])
+        return replace(so_far, upper_alter=_ALTERS[words(sign)])
+    if so_far:
+        return so_far
+    if sign.tag == "tremolo":
+        kind = sign.get("type")
+        beams = round(number(sign, 0, 8)) if words(sign) else 3
+        if beams and kind != "unmeasured":
+            beams += _OWN_BEAMS.get(words(note.find("type")), 0)
+        return Ornament(shape=f"tremolo-{kind}" if kind in ("start", "stop") else "tremolo", beams=beams)
+    if sign.tag == "wavy-line" and sign.get("type") in ("start", "continue"):
+        return Ornament(shape="trill")
+    if sign.tag in ORNAMENTS:
+        return Ornament(
+            shape=("long-" if sign.get("long") == "yes" and "mordent" in sign.tag else "")
+            + ORNAMENTS[sign.tag]
+        )
+    return None

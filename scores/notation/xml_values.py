@@ -1,0 +1,36 @@
+"""Numbers and words from MusicXML elements, checked."""
+
+from scores.notation.document import Element
+from scores.text import one_line
+
+MAX_TEXT = 500  # characters kept of a name or direction
+
+
+class BadValue(Exception):
+    """A value cannot be used. The reader adds the file's name."""
+
+    def __init__(self, element: Element, cause: str) -> None:
+        bar = next((one_line(bar.get("number", "?")) for bar in element.iterancestors("measure")), None)
+        super().__init__(f"line {element.sourceline}{f', bar {bar}' if bar else ''}: {cause}")
+
+
+def number(element: Element, low: float, high: float, attribute: str | None = None) -> float:
+    """Return an element's text, or one of its attributes, as a number from `low` to `high`."""
+    written = (element.get(attribute) if attribute else element.text) or ""
+    try:
+        value = float(written)
+        if low <= value <= high:
+            return value
+        mend = f"it must be from {low:,.10g} to {high:,.10g}"
+    except ValueError:
+        mend = "write a decimal point, not a comma" if "," in written else "it must be a number"
+    raise BadValue(element, f"{attribute or element.tag} is {written.strip()[:30]!r}; {mend}")
+
+
+def child_number(parent: Element, tag: str, low: float, high: float, default: float = 0.0) -> float:
+    child = parent.find(tag)
+    return default if child is None or not (child.text or "").strip() else number(child, low, high)
+
+
+def words(element: Element | None) -> str:
+    return "" if element is None else one_line((element.text or "")[:MAX_TEXT])
