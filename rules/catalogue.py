@@ -1,5 +1,8 @@
 """Every rule, in slider order. The compiler, palettes, sliders and reference page all go by this table."""
 
+from functools import partial
+
+from rules.kth import articulation, harmony, melody, phrasing, punctuation, rhythm
 from rules.rule import Rule
 
 PHRASING = "Phrasing"
@@ -16,7 +19,7 @@ def _arch(level: int, label: str, span: str) -> Rule:
         PHRASING,
         f"Each {span} starts slow and soft, moves on and swells, and relaxes again at its end.",
         ("tempo", "level"),
-        None,
+        partial(phrasing.phrase_arch, level=level),
     )
 
 
@@ -27,7 +30,7 @@ def _ritardando(level: int, label: str, span: str) -> Rule:
         PHRASING,
         f"Each {span} keeps its pace, then slows and softens over its last few notes.",
         ("tempo", "level"),
-        None,
+        partial(phrasing.phrase_ritardando, level=level),
     )
 
 
@@ -45,7 +48,7 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "The piece slows into its last note, as a runner comes to a stop.",
         ("tempo",),
-        None,
+        phrasing.final_ritardando,
     ),
     Rule(
         "punctuation",
@@ -53,7 +56,7 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "A small breath, like a comma, follows each little group of notes.",
         ("tempo", "articulation"),
-        None,
+        punctuation.punctuation,
     ),
     Rule(
         "high-loud",
@@ -61,7 +64,7 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "A line grows louder as it rises and softer as it falls.",
         ("level",),
-        None,
+        melody.high_loud,
     ),
     Rule(
         "melodic-charge",
@@ -69,7 +72,7 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "Notes that are remote from the chord beneath them get more time and more weight.",
         ("tempo", "level"),
-        None,
+        melody.melodic_charge,
     ),
     Rule(
         "harmonic-charge",
@@ -77,7 +80,7 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "The music broadens and swells towards chords that are remote from the key.",
         ("tempo", "level"),
-        None,
+        harmony.harmonic_charge,
     ),
     Rule(
         "duration-contrast",
@@ -85,7 +88,7 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "Short notes become shorter and softer still, which sharpens the rhythm.",
         ("tempo", "level"),
-        None,
+        rhythm.duration_contrast,
     ),
     Rule(
         "inegales",
@@ -93,7 +96,7 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "Even pairs of notes are played long and short, as in jazz or French notes inégales.",
         ("tempo",),
-        None,
+        rhythm.inegales,
     ),
     Rule(
         "double-duration",
@@ -101,7 +104,7 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "A note half as long as the one before it borrows a little time, which softens a lilting rhythm.",
         ("tempo",),
-        None,
+        rhythm.double_duration,
     ),
     Rule(
         "repetition",
@@ -109,7 +112,7 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "A short silence parts two notes of the same pitch.",
         ("articulation",),
-        None,
+        articulation.repetition,
     ),
     Rule(
         "legato",
@@ -117,7 +120,7 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Each note under a slur is held a little into the next.",
         ("articulation",),
-        None,
+        articulation.legato,
     ),
     Rule(
         "staccato",
@@ -125,7 +128,7 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Notes marked staccato are cut short.",
         ("articulation",),
-        None,
+        articulation.staccato,
     ),
     Rule(
         "overall-articulation",
@@ -133,7 +136,7 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "All but the quickest notes are released early, for a lighter and more detached touch.",
         ("articulation",),
-        None,
+        articulation.overall_articulation,
     ),
     Rule(
         "duration-contrast-articulation",
@@ -141,7 +144,7 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Short notes with no mark of their own are slightly separated, so that runs sound clear.",
         ("articulation",),
-        None,
+        articulation.duration_contrast_articulation,
     ),
     Rule(
         "imprecision",

@@ -6,11 +6,14 @@ from scores.errors import ScoreError
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_UNZIPPED_BYTES = 256 * 2**20
+MAX_MUS_BYTES = 32 * 2**20
 MAX_NOTES = 500_000  # after repeats are unfolded
 MAX_VOICES = 1_000
 MAX_BARS = 100_000
 MAX_NESTING = 64
 MAX_LENGTH_MS = 24 * 3_600_000
+
+SAME_MS = 0.01  # times and lengths that are this close are equal
 
 
 def check_count(path: Path, count: int, limit: int, things: str) -> None:

@@ -60,6 +60,7 @@ class Segment:
     tied: bool = False  # held through the next segment
     marks: frozenset[str] = frozenset()
     bar: int | None = None  # the number of the bar that starts here
+    beat: float | None = None  # meter units since the bar line; None: count them from the last `bar`
     meter: tuple[int, int] = (4, 4)
     unit_ms: float = 500.0
     phrase_starts: frozenset[int] = frozenset()

@@ -9,6 +9,7 @@ from scores.errors import ScoreError
 from scores.limits import MAX_FILE_BYTES
 
 _SNIFFED_BYTES = 64
+_MAX_ZERO_SHARE = 0.02
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -36,7 +37,8 @@ def decode(data: bytes, path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        # Director Musices pads some strings with a zero byte, so a few are no sign of a binary file.
+        if text.count("\0") <= len(text) * _MAX_ZERO_SHARE:
             return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise ScoreError(f"{path}: not a text file, or its text is damaged; save it as UTF-8")
 

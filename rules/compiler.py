@@ -1,0 +1,136 @@
+"""From a score to a piece: its notes, and what each rule would do to them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pdmfile import piece
+from rules.columns import Columns, columns, tidy
+from rules.context import Context
+from rules.strokes import TIME_DECIMALS, struck
+from scores.model import Chord, Note, Score, Voice
+from scores.segments import Place
+from scores.spelling import triad_quality
+
+_LEVEL_DECIMALS = 3
+
+
+def compile_score(score: Score, *, dm: bool = False, model: object = None) -> piece.Piece:
+    """Apply every rule of the catalogue at k = 1.
+
+    With `dm`, the piece holds only what Director Musices writes, rounded as it rounds. `model` is handed
+    to the rules. Every value is rounded as a file holds it, so a saved piece plays exactly as this one.
+    """
+    context = Context(score, model)
+    dt, dsl, dart = (columns(context, side, dm=dm) for side in ("tempo", "level", "articulation"))
+    meter = score.bars[0].meter if score.bars else (4, 4)
+    whole = piece.Piece(
+        name=score.title,
+        key=(score.keys[0].tonic, score.keys[0].mode) if score.keys else None,
+        meter=meter,
+        unit_us=tidy(score.tempos[0].quarter_ms * 4000 / meter[1], 1),
+        tracks=tuple(map(_track, score.voices)),
+        dt_columns=dt.names,
+        dsl_columns=dsl.names,
+        dart_columns=dart.names,
+        notes=tuple(sorted(_notes(context, dsl, dart), key=lambda note: note.time_ms)),
+        tempo_deltas=tuple(map(piece.TempoDeltas, map(_ms, context.pulse.onsets_ms), dt.rows)),
+        bars=tuple(piece.Bar(_ms(bar.onset_ms), bar.number) for bar in score.bars),
+        meters=tuple(_meters(score)),
+        tempos=tuple(piece.Tempo(_ms(t.onset_ms), tidy(t.quarter_ms, 6), t.words) for t in score.tempos),
+        chords=tuple(piece.Chord(_ms(chord.onset_ms), _chord_words(chord)) for chord in score.chords),
+        phrases=tuple(
+            piece.Phrase(_ms(p.onset_ms), _ms(p.end_ms - p.onset_ms), p.level) for p in score.phrases
+        ),
+        pedals=tuple(piece.Pedal(_ms(pedal.onset_ms), pedal.value, pedal.channel) for pedal in score.pedals),
+        midi=tuple(piece.Midi(_ms(midi.onset_ms), midi.data) for midi in score.midi),
+    )
+    return _as_director_musices(whole) if dm else whole
+
+
+def _ms(time_ms: float) -> float:
+    return tidy(time_ms, TIME_DECIMALS)
+
+
+def _track(voice: Voice) -> piece.Track:
+    return piece.Track(
+        name=voice.name,
+        channel=voice.channel,
+        synth=voice.synth,
+        program=voice.program,
+        bank_msb=voice.bank_msb,
+        bank_lsb=voice.bank_lsb,
+        pan=voice.pan,
+        reverb=voice.reverb,
+        volume_db=tidy(voice.volume_db, _LEVEL_DECIMALS),
+        delay_ms=_ms(voice.delay_ms),
+    )
+
+
+def _notes(context: Context, dsl: Columns, dart: Columns) -> Iterator[piece.Note]:
+    score = context.score
+    for note, place, levels, lengths in zip(score.notes, context.places, dsl.rows, dart.rows, strict=True):
+        ioi_ms, repeated = _what_follows(context, note, place)
+        plain = piece.Note(
+            time_ms=_ms(note.onset_ms),
+            pitch=note.pitch,
+            channel=score.voices[note.voice].channel,
+            level_db=tidy(note.level_db, _LEVEL_DECIMALS),
+            length_ms=_ms(note.length_ms),
+            dsl=levels,
+            dart=lengths,
+            id=note.id,
+            voice=note.voice,
+            melody=note.melody,
+            ioi_ms=_ms(ioi_ms),
+            marks=note.marks | {"repeated"} if repeated else note.marks,
+        )
+        yield from struck(plain, note)
+
+
+def _what_follows(context: Context, note: Note, place: Place | None) -> tuple[float, bool]:
+    """Return the time to the next onset or rest in a note's voice, and whether its pitch is struck there."""
+    if place is None or not place.share:
+        return note.length_ms, False
+    last, *following = context.voices[note.voice].segments[place.last : place.last + 2]
+    repeated = any(note.pitch in segment.pitches for segment in following)
+    return max(0.0, last.onset_ms + last.length_ms - note.onset_ms), repeated
+
+
+def _meters(score: Score) -> Iterator[piece.Meter]:
+    meter = None
+    for bar in score.bars:
+        if bar.meter != meter:
+            meter = bar.meter
+            yield piece.Meter(_ms(bar.onset_ms), *meter)
+
+
+def _chord_words(chord: Chord) -> tuple[str, ...]:
+    quality = triad_quality(chord.tones)
+    return (chord.tones[0], quality) if quality else ("NIL", *f"({' '.join(chord.tones)})".split())
+
+
+def _as_director_musices(whole: piece.Piece) -> piece.Piece:
+    """Keep what version 1.3 holds, with times in whole milliseconds."""
+    return replace(
+        whole,
+        notes=tuple(
+            piece.Note(
+                time_ms=tidy(note.time_ms, 0),
+                pitch=note.pitch,
+                channel=note.channel,
+                level_db=tidy(note.level_db, 1),
+                length_ms=tidy(note.length_ms, 0),
+                dsl=note.dsl,
+                dart=note.dart,
+            )
+            for note in whole.notes
+        ),
+        tempo_deltas=tuple(replace(row, time_ms=tidy(row.time_ms, 0)) for row in whole.tempo_deltas),
+        bars=tuple(replace(bar, time_ms=tidy(bar.time_ms, 0)) for bar in whole.bars),
+        chords=tuple(replace(chord, time_ms=tidy(chord.time_ms, 0)) for chord in whole.chords),
+        meters=(),
+        tempos=(),
+        phrases=(),
+        pedals=(),
+        midi=(),
+    )
