@@ -1,4 +1,4 @@
-"""From quarter notes to nominal milliseconds."""
+"""Musical time: from meters to quarter notes, and from quarter notes to nominal milliseconds."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -6,6 +6,11 @@ from collections.abc import Iterable
 from scores.model import Tempo
 
 MINUTE_MS = 60_000.0
+
+
+def meter_q(meter: tuple[int, int]) -> float:
+    """Return the quarter notes in a full bar."""
+    return 4 * meter[0] / meter[1]
 
 
 class Clock:

@@ -9,12 +9,13 @@ from typing import Any
 
 from lxml import etree
 
+from scores.clock import meter_q
 from scores.errors import ScoreError
 from scores.limits import MAX_BARS, MAX_NOTES, MAX_VOICES, check_count
 from scores.notation import library
 from scores.notation.document import Element
 from scores.notation.instruments import program_by_name
-from scores.notation.page import Head, Measure, Page, Part, Sign, meter_q
+from scores.notation.page import Head, Measure, Page, Part, Sign
 from scores.notation.xml_part import DIVISIONS, PartReader
 from scores.notation.xml_values import BadValue, child_number, words
 

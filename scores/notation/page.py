@@ -127,10 +127,6 @@ class Page:
         return [meter := measure.meter or meter for measure in self.measures]
 
 
-def meter_q(meter: tuple[int, int]) -> float:
-    return 4 * meter[0] / meter[1]
-
-
 def natural_pitch(degree: int) -> int:
     return 12 * (degree // 7) + STEP_PITCHES[degree % 7]
 

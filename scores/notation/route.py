@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from scores.clock import MINUTE_MS, Clock
+from scores.clock import MINUTE_MS, Clock, meter_q
 from scores.model import Bar
-from scores.notation.page import Page, Place, meter_q
+from scores.notation.page import Page, Place
 from scores.notation.tempo_plan import Setting
 
 _DIGITS = 9  # sums of tuplets must land on the same time, whichever way they were added

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Literal
 
-from scores.notation.page import meter_q
+from scores.clock import meter_q
 
 MIN_QPM, MAX_QPM = 1, 4_000  # quarter notes a minute
 DEFAULT_BPM = 100.0

@@ -1,0 +1,108 @@
+"""From a file or a bundled piece's name to a piece that can be played.
+
+Readers, analysis and rules are imported only when they are needed: a .pdm needs none of them.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pdmfile.piece import Piece
+from pdmfile.reader import read_pdm
+from scores.errors import ScoreError
+
+if TYPE_CHECKING:
+    from scores.model import Score
+
+Source = str | os.PathLike[str]
+Progress = Callable[[str], None]
+
+
+def locate(source: Source) -> Path:
+    """Return the file that `source` means: an existing one, or else the bundled piece of that name."""
+    path, name = Path(source), os.fspath(source)
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    from scores import bundled
+
+    if found := bundled.find(name):
+        return found
+    if "://" in name:
+        raise ScoreError(f"{name}: only local files are read; download it first")
+    if os.path.isdir(path):
+        raise ScoreError(f"{path}: a folder, not a score")
+    raise ScoreError(
+        f"{name}: no such file or bundled piece; {_suggestion(path, [p.name for p in bundled.pieces()])}"
+    )
+
+
+def _suggestion(path: Path, bundled_names: list[str]) -> str:
+    from difflib import get_close_matches
+
+    from scores.reading import SUFFIXES
+
+    try:
+        files = [file for file in path.parent.iterdir() if file.suffix.lower() in (*SUFFIXES, ".pdm")]
+    except (OSError, ValueError):
+        files = []
+    choices = {name: name for name in bundled_names} | {file.name.lower(): str(file) for file in files}
+    close = get_close_matches(path.name.lower(), choices, n=1)
+    return f"did you mean {choices[close[0]]}?" if close else "`agogic scores` lists the bundled pieces"
+
+
+def load_score(source: Source, *, repeats: bool = True, progress: Progress | None = None) -> "Score":
+    """Read and analyse a score, with the corrections that lie beside it. Raises ScoreError."""
+    from scores.analysis import analyse
+    from scores.analysis.corrections import corrections_beside
+    from scores.reading import read_score
+
+    path = locate(source)
+    if _is_pdm(path):
+        raise ScoreError(f"{path}: a .pdm file is compiled already; give the score that it was made from")
+    corrections = corrections_beside(path)  # first, so that a slip in them is reported at once
+    score = read_score(path, repeats=repeats, progress=progress)
+    if progress:
+        progress("Finding melody, chords and phrases")
+    return analyse(replace(score, title=score.title or path.stem), corrections)
+
+
+def load_piece(
+    source: Source,
+    *,
+    repeats: bool = True,
+    model: Path | None = None,
+    dm: bool = False,
+    progress: Progress | None = None,
+) -> Piece:
+    """Return the piece of a score or a .pdm file, from the cache if it has been compiled before.
+
+    `model` is a learned performer's file, and `dm` keeps to what Director Musices writes. `progress` is told
+    each stage in a few words. Raises ScoreError, PdmError or SettingsError.
+    """
+    path = locate(source)
+    if _is_pdm(path):
+        return read_pdm(path)
+    from rules.cache import cached
+    from scores.analysis.corrections import corrections_path
+
+    def compile_piece() -> Piece:
+        from rules.compiler import compile_score
+        from scores.reading import collector_paused, read_score
+
+        with collector_paused():
+            if dm and path.suffix.lower() == ".mus":
+                score = read_score(path, repeats=repeats, progress=progress)
+            else:
+                score = load_score(path, repeats=repeats, progress=progress)
+            if progress:
+                progress("Applying the rules")
+            return compile_score(score, dm=dm, model=model)
+
+    inputs = [corrections_path(path), *([Path(model)] if model else [])]
+    return cached(path, inputs, f"{repeats=} {dm=}", compile_piece)
+
+
+def _is_pdm(path: Path) -> bool:
+    return path.suffix.lower() == ".pdm"

@@ -1,0 +1,81 @@
+"""The notes of a MIDI file just as they are played, and its tempo map."""
+
+import os
+from collections import defaultdict, deque
+from dataclasses import dataclass
+from pathlib import Path
+
+from scores.clock import Clock
+from scores.limits import MAX_NOTES, check_count
+from scores.midi.smf import CONTROL, DEFAULT_QUARTER_MS, NOTE_OFF, NOTE_ON, TEMPO, Smf, parse_smf
+from scores.text import read_bytes
+
+_SILENCERS = (120, 123)  # all sound off, all notes off
+_UNENDED_Q = 4.0  # the longest that a note with no note-off is held
+
+
+@dataclass(frozen=True)
+class PlayedNote:
+    onset_ms: float
+    offset_ms: float  # the key's release, whatever the pedal does
+    pitch: int
+    velocity: int
+    channel: int  # 1 to 16
+
+
+@dataclass(slots=True)
+class Press:
+    """A note-on with its note-off, in quarter notes."""
+
+    onset_q: float
+    end_q: float
+    pitch: int
+    velocity: int
+    channel: int
+    track: int
+
+
+def played_notes(path: str | os.PathLike[str]) -> list[PlayedNote]:
+    """Return a MIDI file's notes in order of onset, with nothing tidied. Raises ScoreError."""
+    path = Path(path)
+    smf = parse_smf(read_bytes(path), path)
+    clock = tempo_map(smf)
+    return [
+        PlayedNote(clock.ms(press.onset_q), clock.ms(press.end_q), press.pitch, press.velocity, press.channel)
+        for press in presses(smf, path)
+    ]
+
+
+def tempo_map(smf: Smf) -> Clock:
+    changes = [(0.0, DEFAULT_QUARTER_MS, "")]
+    for event in () if smf.timecode else smf.events:
+        if quarter_us := int.from_bytes((event.meta(TEMPO) or b"")[:3]):
+            changes.append((event.tick / smf.quarter_ticks, quarter_us / 1000, ""))
+    return Clock(changes)
+
+
+def presses(smf: Smf, path: Path) -> list[Press]:
+    """Pair each note-off with the oldest note on its key, in its own track if there is one."""
+    found: list[Press] = []
+    held: defaultdict[tuple[int, int], dict[int, deque[Press]]] = defaultdict(dict)  # by key, then by track
+    for tick, track, status, data in smf.events:
+        kind, channel, time_q = status & 0xF0, (status & 0x0F) + 1, tick / smf.quarter_ticks
+        if kind == NOTE_ON and data[1]:
+            found.append(Press(time_q, time_q, data[0], data[1], channel, track))
+            held[channel, data[0]].setdefault(track, deque()).append(found[-1])
+            check_count(path, len(found), MAX_NOTES, "notes")
+        elif kind in (NOTE_ON, NOTE_OFF) and (tracks := held[channel, data[0]]):
+            owner = track if track in tracks else next(iter(tracks))
+            # A spare note-off in one track must not cut off the note that another has just begun.
+            if owner == track or tracks[owner][0].onset_q < time_q:
+                tracks[owner].popleft().end_q = time_q
+                if not tracks[owner]:
+                    del tracks[owner]
+        elif kind == CONTROL and data[0] in _SILENCERS:
+            for key in [key for key in held if key[0] == channel]:
+                for press in held[key].pop(track, ()):
+                    press.end_q = time_q
+    for queue in (queue for tracks in held.values() for queue in tracks.values()):
+        for press, following in zip(queue, [*list(queue)[1:], None], strict=True):
+            press.end_q = min(press.onset_q + _UNENDED_Q, following.onset_q if following else float("inf"))
+    return found
