@@ -1,5 +1,6 @@
 """The form of the sound that the parts of the piano hand to each other."""
 
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -9,6 +10,7 @@ RATE_HZ = 48_000
 BLOCK_FRAMES = 480
 
 Sound: TypeAlias = NDArray[np.float32]  # a row for the left and one for the right; full scale is 1
+Wave: TypeAlias = NDArray[np.float32]  # a single row
 Reals: TypeAlias = NDArray[np.float64]
 
 
@@ -16,6 +18,7 @@ def silence(frames: int) -> Sound:
     return np.zeros((2, frames), np.float32)
 
 
-def rise(frames: int) -> NDArray[np.float32]:
+@cache
+def rise(frames: int) -> Wave:
     """A gain that goes from 0 to 1 with no corner at either end."""
     return np.sin(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2

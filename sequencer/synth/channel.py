@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, silence
+from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound
 from sequencer.synth.voice import Voice
 
 VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
@@ -16,6 +16,10 @@ CUT_FRAMES = RATE_HZ * 15 // 1000
 # What is left of a change of gain after each frame. A sudden change would click.
 _GLIDE = np.exp(-np.arange(1, BLOCK_FRAMES + 1, dtype=np.float32) / (0.006 * RATE_HZ))
 _SETTLED = 1e-5
+
+# Each key's gain on the left and the right, as the player hears it.
+_ANGLES = np.interp(np.arange(128), (21, 108), (0.13 * np.pi, 0.37 * np.pi))
+_PLACES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
 
 
 class Channel:
@@ -54,17 +58,18 @@ class Channel:
         self._move_dampers()
 
     def render(self, frames: int) -> Sound:
-        sound = silence(frames)
-        for voice in self.voices:
-            if not voice.finished:
-                sound += voice.render(frames)
+        waves = np.zeros((len(self.voices), frames), np.float32)
+        for voice, wave in zip(self.voices, waves, strict=True):
+            voice.play(wave)
+        sound: Sound = _PLACES[:, [voice.key for voice in self.voices]] @ waves
         self.voices = [voice for voice in self.voices if not voice.finished]
         distance = self._gains - self._wanted_gains
-        if np.abs(distance).max() < _SETTLED:
-            return sound * self._wanted_gains
-        gains = self._wanted_gains + distance * _GLIDE[:frames]
+        gains = self._wanted_gains
+        if np.abs(distance).max() > _SETTLED:
+            gains = gains + distance * _GLIDE[:frames]
         self._gains = gains[:, -1:]
-        return sound * gains
+        sound *= gains
+        return sound
 
     def _move_dampers(self) -> None:
         pedal_down = self._controllers[SUSTAIN] >= 64

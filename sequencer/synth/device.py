@@ -10,6 +10,7 @@ from collections.abc import Generator
 import miniaudio
 
 from sequencer.synth.audio import RATE_HZ
+from sequencer.synth.piano import warm_up
 from sequencer.synth.stream import FADE_OUT_S, Stream
 from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD
 
@@ -65,6 +66,7 @@ def serve() -> None:
     if device is None:
         _answer("no audio device was found")
         return
+    warm_up()
     stream = Stream()
     playback = Playback(stream)
     frames = playback.frames()

@@ -29,4 +29,5 @@ class Limiter:
         for peak in np.maximum(peaks[:-1], peaks[1:]).tolist():
             gains.append(min(gains[-1] * _RECOVERY, CEILING / max(peak, CEILING)))
         self._gain = gains[-1]
-        return due * np.interp(np.arange(BLOCK_FRAMES), _EDGES, gains).astype(np.float32)
+        due *= np.interp(np.arange(BLOCK_FRAMES), _EDGES, gains)
+        return due

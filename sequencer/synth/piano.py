@@ -5,12 +5,22 @@ from collections.abc import Sequence
 
 from sequencer.synth.audio import BLOCK_FRAMES, Sound, silence
 from sequencer.synth.channel import CUT_FRAMES, Channel
+from sequencer.synth.knock import VARIANTS, knock
 from sequencer.synth.limiter import Limiter
 from sequencer.synth.room import ROOM_BLOCKS, Room
+from sequencer.synth.strings import strings_of
 
 MAX_VOICES = 64
 PERCUSSION_CHANNEL = 10
 NOTE_OFF, NOTE_ON, CONTROL_CHANGE = 0x80, 0x90, 0xB0
+
+
+def warm_up() -> None:
+    """Work out every key beforehand, so that a live piano is not late with its first chords."""
+    for key in range(21, 109):
+        strings_of(key)
+    for key in range(VARIANTS):
+        knock(key, 64)
 
 
 class Piano:
@@ -47,7 +57,7 @@ class Piano:
         for channel in self._channels.values():
             if channel.voices:
                 stretch += channel.render(stretch.shape[1])
-                self._ringing_blocks = ROOM_BLOCKS + 2  # the overlap and the limiter hold a little more
+                self._ringing_blocks = ROOM_BLOCKS + 1  # the limiter holds a little more
 
     def _obey(self, message: bytes) -> None:
         if len(message) != 3 or max(message[1:]) > 127:

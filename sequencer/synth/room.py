@@ -7,52 +7,58 @@ from numpy.typing import NDArray
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
 
-ROOM_BLOCKS = 120
-WET = 0.27  # relative to the direct sound, in the middle of the spectrum
-FIRST_ECHO_FRAMES = RATE_HZ * 11 // 1000
-BUILD_UP_FRAMES = RATE_HZ * 14 // 1000
+# The room works on a few blocks at a time, which is cheaper. The wait is the way to the nearest wall: 20 ms.
+PART_FRAMES = 3 * BLOCK_FRAMES
+PARTS = 40
+ROOM_BLOCKS = (PARTS + 2) * PART_FRAMES // BLOCK_FRAMES  # after which nothing is left of a sound
+WET = 0.3  # relative to the direct sound, in the middle of the spectrum
+BUILD_UP_FRAMES = RATE_HZ * 8 // 1000
 
 # The centre of a band in Hz, its level, and the seconds in which it falls by 60 dB.
 _BANDS = ((60, 0.5, 1.4), (250, 0.9, 1.5), (1000, 1.0, 1.4), (3500, 0.85, 1.0), (10_000, 0.4, 0.5))
 
 
 class Room:
-    """Convolves a block at a time, so that a long response adds no delay."""
-
     def __init__(self) -> None:
         self._response = _response_spectra()
-        # The spectra of past blocks, newest first, stored twice over so that they are always one slice.
-        self._history = np.zeros((2 * ROOM_BLOCKS, BLOCK_FRAMES + 1), np.complex64)
+        self._products = np.empty_like(self._response[0])
+        # The spectra of past parts, newest first, stored twice over so that they are always one slice.
+        self._history = np.zeros((2 * PARTS, PART_FRAMES + 1), np.complex64)
         self._newest = 0
-        self._overlap = silence(BLOCK_FRAMES)
+        self._heard = np.zeros(PART_FRAMES, np.float32)
+        self._place = 0  # in the part, in frames
+        self._echo = silence(2 * PART_FRAMES)
 
     def echo(self, block: Sound) -> Sound:
         """What the room adds to this block."""
-        self._newest = (self._newest - 1) % ROOM_BLOCKS
-        self._history[self._newest :: ROOM_BLOCKS] = np.fft.rfft((block[0] + block[1]) / 2, 2 * BLOCK_FRAMES)
-        past = self._history[self._newest : self._newest + ROOM_BLOCKS]
-        sound = np.fft.irfft([(ear * past).sum(axis=0) for ear in self._response]).astype(np.float32)
-        echo = sound[:, :BLOCK_FRAMES] + self._overlap
-        self._overlap = sound[:, BLOCK_FRAMES:]
-        return echo
+        self._heard[self._place : self._place + BLOCK_FRAMES] = (block[0] + block[1]) / 2
+        self._place = (self._place + BLOCK_FRAMES) % PART_FRAMES
+        if self._place == 0:
+            self._convolve()
+        return self._echo[:, self._place : self._place + BLOCK_FRAMES]
+
+    def _convolve(self) -> None:
+        self._newest = (self._newest - 1) % PARTS
+        self._history[self._newest :: PARTS] = np.fft.rfft(self._heard, 2 * PART_FRAMES)
+        past = self._history[self._newest : self._newest + PARTS]
+        spectra = [np.multiply(ear, past, out=self._products).sum(axis=0) for ear in self._response]
+        echo = np.fft.irfft(spectra).astype(np.float32)
+        echo[:, :PART_FRAMES] += self._echo[:, PART_FRAMES:]
+        self._echo = echo
 
 
 @cache
 def _response_spectra() -> NDArray[np.complex64]:
-    frames = ROOM_BLOCKS * BLOCK_FRAMES - FIRST_ECHO_FRAMES
-    time_s = np.arange(frames) / RATE_HZ
-    size = 1 << frames.bit_length()
-    noise = np.fft.rfft(np.random.default_rng(0).standard_normal((2, size), np.float32))
-    octaves = np.log2(np.fft.rfftfreq(size, 1 / RATE_HZ) + 1)
+    frames = PARTS * PART_FRAMES
+    time_s = np.arange(frames, dtype=np.float32) / RATE_HZ
+    noise = np.fft.rfft(np.random.default_rng(0).standard_normal((2, frames), np.float32))
+    octaves = np.log2(np.fft.rfftfreq(frames, 1 / RATE_HZ) + 1)
     centres = np.log2([hz for hz, _, _ in _BANDS])
-    response = silence(FIRST_ECHO_FRAMES + frames)
-    tail = response[:, FIRST_ECHO_FRAMES:]
+    response = silence(frames)
     for only_this, (_, level, reverberation_s) in zip(np.eye(len(_BANDS)), _BANDS, strict=True):
         band = np.interp(octaves, centres, only_this).astype(np.float32)
-        envelope = 1000 ** (-time_s / reverberation_s)
-        tail += np.fft.irfft(noise * band)[:, :frames] * (
-            WET * level * envelope / np.sqrt(np.sum(envelope**2))
-        )
-    tail[:, :BUILD_UP_FRAMES] *= rise(BUILD_UP_FRAMES)
-    tail *= rise(frames)[::-1] ** 0.25
-    return np.fft.rfft(response.reshape(2, ROOM_BLOCKS, BLOCK_FRAMES), 2 * BLOCK_FRAMES).astype(np.complex64)
+        envelope = np.exp(time_s * float(-np.log(1000) / reverberation_s))
+        response += np.fft.irfft(noise * band) * (envelope * (WET * level / np.linalg.norm(envelope)))
+    response[:, :BUILD_UP_FRAMES] *= rise(BUILD_UP_FRAMES)
+    response *= rise(frames)[::-1] ** 0.25
+    return np.fft.rfft(response.reshape(2, PARTS, PART_FRAMES), 2 * PART_FRAMES).astype(np.complex64)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from sequencer.synth.audio import Reals
 
-MAX_PARTIALS = 90
-MAX_PARTIAL_HZ = 13_000.0
+MAX_PARTIALS = 80
+MAX_PARTIAL_HZ = 11_000.0
 STRIKE_POINT = 0.122  # of the string's length, which weakens every eighth partial
 SOUNDBOARD_HZ = 115.0  # it radiates little below this
 HIGHEST_DAMPED_KEY = 89
@@ -40,7 +40,7 @@ class _Family:
 
 
 # In phase, the strings drive the bridge hard and die fast. Out of phase they linger, and beat.
-_FAMILIES = (_Family(MAX_PARTIALS, 1.0, 1.0, 0.0), _Family(40, 0.2, 0.22, 0.8), _Family(12, 0.08, 0.28, -1.3))
+_FAMILIES = (_Family(MAX_PARTIALS, 1.0, 1.0, 0.0), _Family(36, 0.2, 0.22, 0.8), _Family(12, 0.08, 0.28, -1.3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +52,16 @@ class Strings:
     frequency_hz: Reals
     decay_per_s: Reals
     damper_per_s: Reals  # what the damper adds to the decay
-    shape: NDArray[np.complex128]  # strength and phase at the left and the right ear, before the hammer
+    shape: NDArray[np.complex128]  # strength and phase, before the hammer
 
     def struck(self, velocity: int) -> NDArray[np.complex128]:
         """The modes just after a stroke. Velocity changes the colour here, and never the power."""
         # Felt stiffens as it is squeezed, so a faster hammer leaves sooner and excites higher partials.
         corner_hz = along_keyboard(self.key, _HAMMER_HZ) * 2 ** ((velocity - 64) / 44)
         modes = self.shape / (1 + (self.frequency_hz / corner_hz) ** 2) ** 1.15
-        partials = np.zeros((self.partial[-1] + 1, 2), complex)
-        np.add.at(partials, self.partial, modes.T)
-        scale: float = along_keyboard(self.key, _LEVEL) / np.sqrt(np.sum(np.abs(partials) ** 2) / 4)
-        return modes * scale
+        partials = np.bincount(self.partial, np.abs(modes))  # a partial's modes start in phase
+        rms = float(np.sqrt(np.sum(partials**2) / 2))
+        return modes * (along_keyboard(self.key, _LEVEL) / rms)
 
 
 def along_keyboard(key: int, values: tuple[float, ...]) -> float:
@@ -92,7 +91,7 @@ def strings_of(key: int) -> Strings:
         frequency_hz=hz[partial] * 2 ** (detune_cents / 1200),
         decay_per_s=(decay_db_per_s[partial] * decay + loss_db_per_s[partial]) / DB_PER_NEPER,
         damper_per_s=damper_db_per_s[partial] / DB_PER_NEPER * (key <= HIGHEST_DAMPED_KEY),
-        shape=shape[:, partial] * share,
+        shape=shape[partial] * share,
     )
 
 
@@ -106,16 +105,10 @@ def _partials_hz(key: int) -> Reals:
 
 
 def _radiated(key: int, hz: Reals, chance: np.random.Generator) -> NDArray[np.complex128]:
-    """Each partial as the soundboard sends it to the player's two ears, with the bass on the left."""
+    """Each partial's strength and phase as the soundboard sends it out."""
     n = np.arange(1, len(hz) + 1)
     unevenness = np.minimum(n / 4, 1)  # the lowest partials carry the level, which must be even
     strength = (0.1 + np.abs(np.sin(np.pi * n * STRIKE_POINT))) / n ** along_keyboard(key, _TILT)
-    strength *= hz**2 / (hz**2 + SOUNDBOARD_HZ**2) * chance.lognormal(0, 0.3 * unevenness)
-    phase = chance.uniform(0, 2 * np.pi, len(hz))
-    side = np.clip((key - 62) / 130 + chance.normal(0, 0.14 * unevenness), -0.6, 0.6)
-    angle = (1 + side) * np.pi / 4
-    spread = chance.normal(0, 0.3 * unevenness)
-    left = np.cos(angle) * np.exp(1j * (phase + spread))
-    right = np.sin(angle) * np.exp(1j * (phase - spread))
-    ears: NDArray[np.complex128] = strength * np.array([left, right])
-    return ears
+    strength *= hz**2 / (hz**2 + SOUNDBOARD_HZ**2) * chance.lognormal(0, 0.35 * unevenness)
+    radiated: NDArray[np.complex128] = strength * np.exp(2j * np.pi * chance.random(len(hz)))
+    return radiated

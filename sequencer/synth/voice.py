@@ -5,104 +5,115 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise
+from sequencer.synth.audio import RATE_HZ, Wave, rise
 from sequencer.synth.knock import KNOCK_FRAMES, knock
 from sequencer.synth.strings import along_keyboard, strings_of
 
-LEVEL_AT_64 = 0.045  # RMS, as a note starts
-INAUDIBLE = 1e-5
-STRIDE_FRAMES = 32
-PRUNE_FRAMES = 2400
+LEVEL_AT_64 = 0.065  # RMS, as a note starts
+INAUDIBLE = 2e-5  # less than the last bit of a 16-bit sample
+MASKED = 5e-4  # a mode this much weaker than the strongest is not worth computing
+STRIDES = 64
+STRIDE_FRAMES = 64
+CHUNK_FRAMES = STRIDES * STRIDE_FRAMES
 _ATTACK_MS = (9.0, 8.0, 6.5, 5.0, 4.0, 3.0, 2.2, 1.8)
 
+Modes = NDArray[np.complex64]  # the strength and phase of each mode that still sounds
+_NOTHING: Wave = np.zeros(0, np.float32)
 
-class _Powers:
-    """A key's poles raised to each frame of a block.
 
-    A mode is z·pⁿ. Writing n as a stride and a step within it turns the sum of all modes over a block
-    into one small matrix product, with no sine to compute and little to remember.
+class _Motion:
+    """How a key's modes move, with the damper on or off.
+
+    After n frames a mode z is z·pⁿ. Writing n as a stride and a step within it turns the sum of all modes
+    over a chunk into one small matrix product, with no sine to compute and little to remember.
     """
 
     def __init__(self, key: int, damped: bool) -> None:
         strings = strings_of(key)
         decay_per_s = strings.decay_per_s + strings.damper_per_s * damped
-        exponent = (2j * np.pi * strings.frequency_hz - decay_per_s) / RATE_HZ
-        strides = np.arange(0, BLOCK_FRAMES + 1, STRIDE_FRAMES)
-        self.strides = np.exp(np.outer(strides, exponent)).astype(np.complex64)
-        self.steps = np.exp(np.outer(np.arange(STRIDE_FRAMES), exponent)).astype(np.complex64)
-        # Laid out so that a product of real matrices gives the real part of the complex one.
-        self.real_steps = np.ascontiguousarray(self.steps.conj().view(np.float32).T)
+        poles = np.exp((2j * np.pi * strings.frequency_hz - decay_per_s) / RATE_HZ)
+        self._strides = np.vander(poles**STRIDE_FRAMES, STRIDES + 1, True).T.astype(np.complex64, order="C")
+        # Conjugated, so that a product of the real and imaginary parts gives the complex product's real part.
+        self._steps = np.vander(poles.conj(), STRIDE_FRAMES, True).T.astype(np.complex64, order="C")
+
+    def advanced(self, modes: Modes, frames: int) -> Modes:
+        strides, steps = divmod(frames, STRIDE_FRAMES)
+        count = len(modes)
+        later: Modes = modes * self._strides[strides, :count] * self._steps[steps, :count].conj()
+        return later
+
+    def chunk(self, modes: Modes) -> Wave:
+        count = len(modes)
+        starts = (modes * self._strides[:STRIDES, :count]).view(np.float32)
+        wave: Wave = starts @ self._steps[:, :count].view(np.float32).T
+        return wave.ravel()
 
 
-_powers = lru_cache(maxsize=128)(_Powers)
+_motion = lru_cache(maxsize=128)(_Motion)
 
 
 class Voice:
+    """Computes a chunk ahead, and drops what is left of it when the damper moves."""
+
     def __init__(self, key: int, velocity: int) -> None:
-        level = LEVEL_AT_64 * (velocity / 64) ** 2  # 40·log10(v/64) dB
         self.key = key
         self.held = True  # by the finger
-        self._modes = (strings_of(key).struck(velocity) * level).astype(np.complex64, order="C")
-        self._knock = knock(key, velocity) * level
+        self.fading = False
+        self.finished = False
+        self.level = LEVEL_AT_64 * (velocity / 64) ** 2  # 40·log10(v/64) dB; later, the strongest mode's
+        self._modes = (strings_of(key).struck(velocity) * self.level).astype(np.complex64)
+        self._knock = knock(key, velocity) * self.level
         self._attack = rise(round(along_keyboard(key, _ATTACK_MS) * RATE_HZ / 1000))
-        self._fade: NDArray[np.float32] | None = None  # the gains still to come
-        self._powers = _powers(key, False)
-        self._age_frames = 0
-        self._pruned_frames = 0
-        self.level = level  # of the strongest mode, roughly
-
-    @property
-    def fading(self) -> bool:
-        return self._fade is not None
-
-    @property
-    def finished(self) -> bool:
-        return self.level == 0
+        self._damped = False
+        self._age_frames = 0  # this and the modes are as they were at the start of the chunk
+        self._chunk = _NOTHING
+        self._played_frames = 0  # of the chunk
 
     def set_damper(self, down: bool) -> None:
-        self._powers = _powers(self.key, down)
+        if down != self._damped and not self.fading:
+            self._catch_up()
+            self._damped = down
 
     def fade(self, frames: int) -> None:
-        """End smoothly within this many frames, whatever the key and the pedal do."""
-        if self._age_frames == 0:
-            self.level = 0
-        if self._fade is None:
-            self._fade = rise(frames)[::-1]
-
-    def render(self, frames: int) -> Sound:
-        """The next frames, a block at most."""
-        sound = self._ring(frames)
-        span = slice(self._age_frames, self._age_frames + frames)
-        if self._age_frames < KNOCK_FRAMES:
-            noise, attack = self._knock[:, span], self._attack[span]
-            sound[:, : noise.shape[1]] += noise
-            sound[:, : len(attack)] *= attack
-        self._age_frames += frames
-        if self._age_frames >= self._pruned_frames + PRUNE_FRAMES:
-            self._prune()
-        if self._fade is not None:
-            gains, self._fade = self._fade[:frames], self._fade[frames:]
-            sound[:, : len(gains)] *= gains
-            sound[:, len(gains) :] = 0
-            if not len(self._fade):
-                self.level = 0
-        return sound
-
-    def _ring(self, frames: int) -> Sound:
-        powers, count = self._powers, self._modes.shape[1]
-        strides, steps = divmod(frames, STRIDE_FRAMES)
-        starts = self._modes[:, None] * powers.strides[: strides + 1, :count]
-        self._modes = starts[:, strides] * powers.steps[steps, :count]
-        sound: Sound = starts.view(np.float32).reshape(-1, 2 * count) @ powers.real_steps[: 2 * count]
-        return sound.reshape(2, -1)[:, :frames]
-
-    def _prune(self) -> None:
-        """Drop the modes that have died. They cost time, and far more once they are subnormal numbers."""
-        self._pruned_frames = self._age_frames
-        levels = np.abs(self._modes).max(axis=0)
-        audible = levels > INAUDIBLE / 10
-        if levels.max() < INAUDIBLE:
-            self.level = 0
+        """End smoothly within this many frames, a chunk at most, whatever the key and the pedal do."""
+        if self.fading:
             return
+        self.fading = True
+        self._catch_up()
+        if self._age_frames == 0:
+            self.finished = True
+        else:
+            self._chunk = self._next_chunk()[:frames] * rise(frames)[::-1]
+
+    def play(self, wave: Wave) -> None:
+        """Write the next frames over this silence."""
+        while not self.finished:
+            part = self._chunk[self._played_frames : self._played_frames + len(wave)]
+            frames = len(part)
+            wave[:frames] = part
+            self._played_frames += frames
+            if frames == len(wave):
+                return
+            wave = wave[frames:]
+            self._catch_up()
+            self._chunk = self._next_chunk()
+            self.finished = self.fading or self.level < INAUDIBLE
+
+    def _catch_up(self) -> None:
+        """Bring the modes to the present, and drop the dead ones: subnormal numbers are very slow."""
+        modes = _motion(self.key, self._damped).advanced(self._modes, self._played_frames)
+        levels = np.abs(modes)
         self.level = float(levels.max())
-        self._modes = (self._modes * audible)[:, : np.flatnonzero(audible)[-1] + 1]
+        alive = levels >= self.level * MASKED
+        self._modes = (modes * alive)[: alive.nonzero()[0][-1] + 1]
+        self._age_frames += self._played_frames
+        self._chunk, self._played_frames = _NOTHING, 0
+
+    def _next_chunk(self) -> Wave:
+        chunk = _motion(self.key, self._damped).chunk(self._modes)
+        if self._age_frames < KNOCK_FRAMES:
+            span = slice(self._age_frames, self._age_frames + CHUNK_FRAMES)
+            noise, attack = self._knock[span], self._attack[span]
+            chunk[: len(noise)] += noise
+            chunk[: len(attack)] *= attack
+        return chunk
