@@ -1,9 +1,9 @@
 """What a rule is given, and the three ways in which its work on a line becomes a column."""
 
 from collections.abc import Callable, Sequence
-from statistics import fmean
 
 from rules import catalogue
+from rules.kth.arithmetic import mean
 from rules.line import Line, harmony_of
 from rules.rule import Deltas
 from scores.model import Score
@@ -59,7 +59,7 @@ class Context:
 
 def _centred(line: Line, changes_db: Sequence[float]) -> list[float]:
     sounding = [db for db, pitch in zip(changes_db, line.pitches, strict=True) if pitch is not None]
-    mean_db = fmean(sounding or [0.0])
+    mean_db = mean(sounding)
     return [
         0.0 if pitch is None else db - mean_db for db, pitch in zip(changes_db, line.pitches, strict=True)
     ]

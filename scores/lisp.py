@@ -1,10 +1,10 @@
 """Lisp data, as Director Musices saves its scores and palettes. It is only ever read, never evaluated."""
 
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
 from scores.limits import MAX_NESTING
 
@@ -32,8 +32,7 @@ class LispError(ValueError):
         super().__init__(f"line {line}: {cause}")
 
 
-@dataclass(frozen=True, slots=True)
-class Form:
+class Form(NamedTuple):
     """A symbol or number (in lower case), a string, or a list. A dotted pair keeps its dot as an item."""
 
     line: int
@@ -63,13 +62,12 @@ class Form:
         return LispError(self.line, f"{what} is {self}, but must be {expected}")
 
     def fraction(self, what: str, low: float, high: float) -> Fraction:
-        spelling = self.symbol.translate(_EXPONENT_LETTERS)
-        if _DECIMAL_COMMA.fullmatch(spelling):
+        value = _number(self.symbol)
+        if value is not None and low <= float(value) <= high:
+            return value
+        if _DECIMAL_COMMA.fullmatch(self.symbol):
             raise self.refusal(what, "written with a decimal point, not a comma")
-        value = Fraction(spelling) if _NUMBER.fullmatch(spelling) else math.nan
-        if not low <= value <= high:
-            raise self.refusal(what, f"a number from {low:.10g} to {high:.10g}")
-        return Fraction(value)
+        raise self.refusal(what, f"a number from {low:.10g} to {high:.10g}")
 
     def real(self, what: str, low: float, high: float) -> float:
         return float(self.fraction(what, low, high))
@@ -79,6 +77,12 @@ class Form:
         if value.denominator != 1:
             raise self.refusal(what, "a whole number")
         return int(value)
+
+
+@lru_cache(maxsize=1024)  # a score spells the same few numbers over and over
+def _number(symbol: str) -> Fraction | None:
+    spelling = symbol.translate(_EXPONENT_LETTERS)
+    return Fraction(spelling) if _NUMBER.fullmatch(spelling) else None
 
 
 def forms(text: str) -> Iterator[Form]:

@@ -1,6 +1,7 @@
 """Reading a Director Musices score, a .mus file."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -13,12 +14,14 @@ from scores.errors import ScoreError, ScoreWarning
 from scores.limits import SAME_MS
 from scores.lisp import Form, LispError, forms
 from scores.model import Bar, Chord, Key, Note, Pedal, Score, Tempo, Voice
+from scores.mus_doubts import doubts
 from scores.mus_track import Track
-from scores.phrase_marks import phrase_spans, written_phrases
+from scores.phrase_marks import written_phrases
 from scores.text import one_line, read_text
 
 _TRACK_KIND = "mono-track"
 _SAVED_PULSE = "sync-track"
+_NOTE_PROPERTY = re.compile(r"\b[nN]\s*\(")  # to refuse too many notes before reading any
 _MAX_VOLUME_DB = 200
 _MAX_DELAY_MS = 10_000
 _MAX_WARNINGS = 10
@@ -52,16 +55,16 @@ def read_mus(path: str | os.PathLike[str]) -> Score:
         phrases=written_phrases(voice.segments for voice in voices),
         pedals=_pedals(tracks, voices),
     )
-    doubts = (doubt for track in tracks for doubt in _doubts(track, tracks[0]))
-    for line, doubt in islice(doubts, _MAX_WARNINGS):
+    for line, doubt in islice(doubts(tracks), _MAX_WARNINGS):
         warnings.warn(f"{path}, line {line}: {doubt}", ScoreWarning, stacklevel=2)
     return score
 
 
 def _tracks(path: Path) -> list[Track]:
     tracks: list[Track] = []
-    segment_count = 0
-    found = forms(read_text(path, limits.MAX_MUS_BYTES))
+    text = read_text(path, limits.MAX_MUS_BYTES)
+    limits.check_count(path, len(_NOTE_PROPERTY.findall(text)), limits.MAX_NOTES, "notes and rests")
+    found = forms(text)
     for form in found:
         if form.symbol[:1].isalpha():
             tracks.append(Track(form))
@@ -77,8 +80,6 @@ def _tracks(path: Path) -> list[Track]:
         elif form.items is None:
             raise LispError(form.line, f"{form} is not a note, a :setting or the start of a track")
         else:
-            segment_count += 1
-            limits.check_count(path, segment_count, limits.MAX_NOTES, "notes and rests")
             tracks[-1].add(form)
     return tracks
 
@@ -121,7 +122,7 @@ def _voice(track: Track, part: int) -> Voice:
 
 def _notes(voice: int, track: Track) -> Iterator[Note]:
     """Yield a track's notes with ties joined. The melody is the first track's top notes."""
-    segments, places_q = track.segments, [*track.onsets_q, track.end_q]
+    segments, places_q = track.segments, [*map(float, track.onsets_q), float(track.end_q)]
     first = 0
     for last, segment in enumerate(segments):
         if segment.tied and last + 1 < len(segments):
@@ -136,8 +137,8 @@ def _notes(voice: int, track: Track) -> Iterator[Note]:
                 voice=voice,
                 onset_ms=held[0].onset_ms,
                 length_ms=sum(part.length_ms for part in held),
-                onset_q=float(places_q[first]),
-                length_q=float(places_q[last + 1] - places_q[first]),
+                onset_q=places_q[first],
+                length_q=places_q[last + 1] - places_q[first],
                 level_db=track.levels_db[first],
                 marks=marks,
                 melody=voice == 0 and rank == 0,
@@ -184,17 +185,3 @@ def _pedals(tracks: Sequence[Track], voices: Sequence[Voice]) -> tuple[Pedal, ..
         for onset_ms, value in track.pedals
     )
     return tuple(sorted(pedals, key=_by_onset))
-
-
-def _doubts(track: Track, first_track: Track) -> Iterator[tuple[int, str]]:
-    segments = track.segments
-    yield from track.doubts
-    if "mm" not in track.first_note and track.tempos[0] != first_track.tempos[0]:
-        yield track.lines[0], "the track starts with no mm, so it plays at 120 and not with the first track"
-    for level in sorted({level for segment in segments for level in segment.phrase_starts}):
-        for start, end in phrase_spans(segments, level):
-            if level not in segments[end].phrase_ends:
-                yield track.lines[start], f"a phrase of level {level} never ends, so it ends with its track"
-    for line, segment, following in zip(track.lines, segments, segments[1:], strict=False):
-        if segment.tied and segment.pitches != following.pitches:
-            yield line, "a tie leads to other pitches or a rest; the tied note is held in their place"

@@ -4,11 +4,9 @@ from fractions import Fraction
 from typing import Literal
 
 from scores import mus_values as values
-from scores.limits import MAX_LENGTH_MS
+from scores.limits import MAX_BARS, MAX_LENGTH_MS
 from scores.lisp import Form, LispError, properties
 from scores.model import Chord, Key, Segment, Tempo
-
-MAX_BAR_NUMBER = 100_000
 
 _DEFAULT_QUARTER_MS = 500.0
 _MM_RANGE = (1, 10_000)
@@ -79,7 +77,7 @@ class Track:
             pitches=pitches,
             tied=bool(pitches) and ("tie" in note or "bind" in note),
             marks=marks if pitches else frozenset(),
-            bar=note["bar"].whole("bar", -MAX_BAR_NUMBER, MAX_BAR_NUMBER) if "bar" in note else None,
+            bar=note["bar"].whole("bar", -MAX_BARS, MAX_BARS) if "bar" in note else None,
             meter=self._meter,
             unit_ms=tempo.quarter_ms * 4 / self._meter[1],
             phrase_starts=values.levels(note.get("phrase-start")),

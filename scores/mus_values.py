@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 from typing import Literal
 
 from scores.lisp import Form
@@ -16,6 +17,7 @@ _SIGNS = str.maketrans("♯♭", "#b")
 _DOTS = (Fraction(1), Fraction(3, 2), Fraction(7, 4))
 _TUPLETS = {"3": Fraction(2, 3), "5": Fraction(4, 5)}
 _MAX_WHOLE_NOTES = 10_000
+_MAX_CHORD = 128
 _MAX_TUPLET = 1000
 _MAX_METER = 1024
 _MAX_PHRASE_LEVEL = 99
@@ -36,6 +38,8 @@ def pitches(note: Form) -> tuple[int, ...]:
     names = _pitch_and_length(note)[0]
     if names.is_nil or (names.quoted and not names.text.strip()):
         return ()
+    if len(names.items or ()) > _MAX_CHORD:
+        raise names.refusal("the chord", f"of at most {_MAX_CHORD} notes")
     return tuple(sorted(map(_pitch, names.items or (names,)), reverse=True))
 
 
@@ -45,9 +49,7 @@ def whole_notes(properties: Mapping[str, Form]) -> Fraction:
     if len(lengths) == 2 and lengths[0].symbol == ".":
         length = 1 / lengths[1].fraction("the note value", 1 / _MAX_WHOLE_NOTES, _MAX_WHOLE_NOTES)
     else:
-        length = Fraction(0)
-        for part in lengths:
-            length = added(length, part.fraction("the length", 0, _MAX_WHOLE_NOTES))
+        length = reduce(added, (part.fraction("the length", 0, _MAX_WHOLE_NOTES) for part in lengths))
     if "dot" in properties:
         length *= _DOTS[properties["dot"].whole("dot", 0, 2)]
     for name in ("tuple", "t"):

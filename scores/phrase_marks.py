@@ -24,10 +24,12 @@ def phrase_spans(segments: Sequence[Segment], level: int) -> list[tuple[int, int
 def written_phrases(voices: Iterable[Sequence[Segment]]) -> tuple[Phrase, ...]:
     """Return each level's phrases as the first voice that marks that level has them."""
     phrases: list[Phrase] = []
+    taken: set[int] = set()
     for segments in voices:
         marked = {level for segment in segments for level in segment.phrase_starts}
-        for level in marked - {phrase.level for phrase in phrases}:
+        for level in marked - taken:
             for start, end in phrase_spans(segments, level):
+                taken.add(level)
                 end_ms = segments[end].onset_ms + segments[end].length_ms
                 phrases.append(Phrase(level=level, onset_ms=segments[start].onset_ms, end_ms=end_ms))
     return tuple(sorted(phrases, key=lambda phrase: (phrase.onset_ms, phrase.level)))

@@ -1,6 +1,6 @@
 """Straight lines, rounding and comparisons of lengths, as the rules' formulas use them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from scores.limits import SAME_MS
@@ -19,6 +19,10 @@ def clamped(x: float, points: Sequence[Point]) -> float:
         if x < second[0]:
             return lerp(max(x, first[0]), first, second)
     return points[-1][1]
+
+
+def mean(values: Collection[float]) -> float:
+    return sum(values) / len(values) if values else 0.0
 
 
 def rounded(x: float) -> int:

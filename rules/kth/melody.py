@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from statistics import fmean
 from typing import TYPE_CHECKING
 
-from rules.kth.arithmetic import longer, rounded, same
+from rules.kth.arithmetic import longer, mean, rounded, same
 from rules.rule import Deltas
 
 if TYPE_CHECKING:
@@ -27,8 +26,8 @@ def high_loud(context: Context) -> Deltas:
 
 
 def _height_db(line: Line) -> list[float]:
-    mean = fmean([pitch for pitch in line.pitches if pitch is not None] or [0])
-    return [0.0 if pitch is None else DB_PER_SEMITONE * (pitch - mean) for pitch in line.pitches]
+    middle = mean([pitch for pitch in line.pitches if pitch is not None])
+    return [0.0 if pitch is None else DB_PER_SEMITONE * (pitch - middle) for pitch in line.pitches]
 
 
 def melodic_charge(context: Context) -> Deltas:

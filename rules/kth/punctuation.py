@@ -5,10 +5,9 @@ Signs that a group ends give a note weight, and signs that the line goes on take
 
 from __future__ import annotations
 
-from statistics import fmean
 from typing import TYPE_CHECKING
 
-from rules.kth.arithmetic import clamped, lerp, longer, rounded, same
+from rules.kth.arithmetic import clamped, lerp, longer, mean, rounded, same
 from rules.rule import Deltas
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ def comma_weights(line: Line) -> Weights:
     appoggiaturas = [i for i in notes if _is_appoggiatura(line, i)]
     long = {i: weight for i in notes if (weight := _long(line, i)) is not None}
     before_short = {i: weight for i in notes if (weight := _before_short(line, i)) is not None}
-    mean_ms = fmean(n)
+    mean_ms = mean(n)
 
     weights: Weights = {i: BEFORE_REST for i in notes if line.pitches[i + 1] is None}
     _add(weights, {i + 1: RESOLUTION for i in appoggiaturas})
@@ -82,7 +81,7 @@ def comma_weights(line: Line) -> Weights:
     for i in notes:
         if intervals[i] == 0 and i in weights and i + 1 in weights:
             del weights[i + 1 if _heavier(weights[i], weights[i + 1]) else i]
-    least = LIGHT_SHARE * fmean(weights.values()) if weights else 0.0
+    least = LIGHT_SHARE * mean(weights.values())
     return {i: weight for i, weight in weights.items() if not _heavier(least, weight)}
 
 
