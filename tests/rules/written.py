@@ -1,0 +1,32 @@
+"""Small scores for the tests of the rules and the compiler. A quarter note lasts 500 ms."""
+
+from scores.model import Bar, Note, Score, Tempo, Voice
+
+
+def note(pitch, onset_ms, length_ms, *marks, voice=0, **more):
+    times = {
+        "onset_ms": onset_ms,
+        "length_ms": length_ms,
+        "onset_q": onset_ms / 500,
+        "length_q": length_ms / 500,
+    }
+    return Note(pitch=pitch, voice=voice, marks=frozenset(marks), **times, **{"id": "", **more})
+
+
+def tune(pitches, lengths_ms=500, marks=None):
+    """Notes one after another. A pitch of None is a rest, and `marks` gives an index its mark."""
+    lengths_ms = lengths_ms if isinstance(lengths_ms, list) else [lengths_ms] * len(pitches)
+    return [
+        note(pitch, sum(lengths_ms[:i]), lengths_ms[i], *(marks or {}).get(i, "").split())
+        for i, pitch in enumerate(pitches)
+        if pitch is not None
+    ]
+
+
+def score_of(notes, meter=(4, 4), **more):
+    parts = {
+        "voices": (Voice(),) * (1 + max((n.voice for n in notes), default=0)),
+        "bars": (Bar(number=1, onset_ms=0, onset_q=0, length_q=4, meter=meter),),
+        "tempos": (Tempo(onset_ms=0, onset_q=0, quarter_ms=500),),
+    }
+    return Score(notes=tuple(sorted(notes, key=lambda n: (n.onset_ms, n.voice, -n.pitch))), **parts | more)
