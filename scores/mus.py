@@ -15,11 +15,12 @@ from scores.limits import SAME_MS
 from scores.lisp import Form, LispError, forms
 from scores.model import Bar, Chord, Key, Note, Pedal, Score, Tempo, Voice
 from scores.mus_doubts import doubts
-from scores.mus_track import Track
+from scores.mus_track import TRACK_KIND, Track
 from scores.phrase_marks import written_phrases
-from scores.text import one_line, read_text
+from scores.text import decode, one_line, read_bytes
 
-_TRACK_KIND = "mono-track"
+_TRACK_NAME = re.compile(r"[*_\d]*[^\W\d_]")
+_FINALE_MARKS = (b"ENIGMA", b"Finale(")  # Finale's own files end in .mus too
 _SAVED_PULSE = "sync-track"
 _NOTE_PROPERTY = re.compile(r"\b[nN]\s*\(")  # to refuse too many notes before reading any
 _MAX_VOLUME_DB = 200
@@ -62,15 +63,18 @@ def read_mus(path: str | os.PathLike[str]) -> Score:
 
 def _tracks(path: Path) -> list[Track]:
     tracks: list[Track] = []
-    text = read_text(path, limits.MAX_MUS_BYTES)
+    data = read_bytes(path, limits.MAX_MUS_BYTES)
+    if data.startswith(_FINALE_MARKS):
+        raise ScoreError(f"{path}: a Finale file, not a Director Musices score; export it as MusicXML")
+    text = decode(data, path)
     limits.check_count(path, len(_NOTE_PROPERTY.findall(text)), limits.MAX_NOTES, "notes and rests")
     found = forms(text)
     for form in found:
-        if form.symbol[:1].isalpha():
+        if _TRACK_NAME.match(form.symbol):
             tracks.append(Track(form))
             limits.check_count(path, len(tracks), limits.MAX_VOICES, "tracks")
         elif not tracks:
-            raise LispError(form.line, f"starts with {form}, but a .mus score starts with {_TRACK_KIND}")
+            raise LispError(form.line, f"starts with {form}, but a .mus score starts with {TRACK_KIND}")
         elif form.symbol.startswith(":"):
             value = next(found, None)
             if value is None or value.symbol.startswith(":"):
@@ -87,12 +91,12 @@ def _tracks(path: Path) -> list[Track]:
 def _name(track: Track) -> str:
     if name := track.settings.get(":trackname"):
         return one_line(name.text)
-    return "" if track.head.symbol == _TRACK_KIND else one_line(track.head.symbol.upper())
+    return "" if track.head.symbol == TRACK_KIND else one_line(track.head.symbol.upper())
 
 
 def _voice(track: Track, part: int) -> Voice:
     settings: dict[str, Form] = dict(track.settings)
-    if track.head.symbol != _TRACK_KIND:
+    if track.head.symbol != TRACK_KIND:
         older = {"channel": ":midi-channel", "pr": ":midi-initial-program", "vol": ":midi-initial-volume"}
         settings = {
             key: track.first_note[old] for old, key in older.items() if old in track.first_note

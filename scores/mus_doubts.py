@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from scores.limits import SAME_MS
 from scores.model import Segment
-from scores.mus_track import Track
+from scores.mus_track import TRACK_KIND, Track
 from scores.pulse import pulse_of
 
 
 def doubts(tracks: Sequence[Track]) -> Iterator[tuple[int, str]]:
     """Yield a line of the file, and what to warn of there."""
     for track in tracks:
+        if tracks[0].head.symbol == TRACK_KIND != track.head.symbol:
+            yield track.head.line, f"the word {track.head} starts a new track; a comment needs a ; before it"
         yield from track.doubts
         if "mm" not in track.first_note and track.tempos[0] != tracks[0].tempos[0]:
             yield track.lines[0], "the track starts with no mm, so it plays at 120, unlike the first track"

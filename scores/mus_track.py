@@ -8,6 +8,8 @@ from scores.limits import MAX_BARS, MAX_LENGTH_MS
 from scores.lisp import Form, LispError, properties
 from scores.model import Chord, Key, Segment, Tempo
 
+TRACK_KIND = "mono-track"  # older files have the track's name in its place
+
 _DEFAULT_QUARTER_MS = 500.0
 _MM_RANGE = (1, 10_000)
 _ACCENT_DB = 4.0

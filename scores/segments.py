@@ -10,7 +10,7 @@ from scores.phrase_marks import with_phrases, written_phrases
 from scores.pulse import pulse_of
 
 _DRUM_CHANNEL = 10
-_CHORD_SPREAD_MS = 35.0  # in a recording, onsets this close are one chord
+_CHORD_SPREAD_MS = {"midi": 5.0, "recording": 35.0}  # by source: onsets this close are one chord
 _KEY_LIFT_SHARE = 0.2  # in a MIDI file, a gap under this share of the time to the next note is no rest
 
 
@@ -32,7 +32,7 @@ class Segmentation:
 
 def segmentation(score: Score) -> Segmentation:
     """Keep the segments that a voice has, and derive the others from its notes."""
-    spread_ms = _CHORD_SPREAD_MS if score.source == "recording" else SAME_MS
+    spread_ms = _CHORD_SPREAD_MS.get(score.source, SAME_MS)
     notes: list[list[Note]] = [[] for _ in score.voices]
     for note in score.notes:
         if note.length_ms > SAME_MS and score.voices[note.voice].channel != _DRUM_CHANNEL:

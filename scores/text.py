@@ -58,4 +58,5 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def one_line(text: str) -> str:
     """Return a name from a file with its control characters and runs of white space as single spaces."""
-    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in text).split())
+    shown = "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
+    return unicodedata.normalize("NFC", " ".join(shown.split()))

@@ -155,12 +155,13 @@ def test_spans_run_through_rests_and_stay_in_their_track(read):
             for encoding in ("utf-8-sig", "latin-1", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         SONG.replace("\n", "\r").encode(),
+        SONG.replace("ö", "o\u0308").encode(),
         SONG.replace("\n", "\r\n\r\n").encode() + b"\x1a",
         SONG.upper().replace("FLÖJT", "Flöjt").replace("BOX", "Box").encode(),
         SONG.replace(" ", "\t\u00a0").encode(),
         SONG.replace("dr 12.5", 'ph "K\0" #| a (remark |# shape #(1 2)').encode(),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_file_saved_another_way_is_the_same_score(read, data):
     assert read(data) == read(SONG)
@@ -187,10 +188,11 @@ def test_a_file_saved_another_way_is_the_same_score(read, data):
         ("dr 12.5)", "dr 12.5))", r"line 7: a \) has no"),
         ("dr 12.5", "dr " + "(" * 100, "line 7: brackets nest deeper than the limit of 64"),
         ("; a comment", '(delete-file "x") ;', r"line 1: starts with \(delete-file"),
+        (SONG, "ENIGMA BINARY FILE\0\0", "a Finale file"),
         (SONG, "", "has no notes"),
         (SONG, "\0\0\0\1" * 20, "not a text file"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_fault_is_named_with_its_file_and_line(read, old, new, message):
     with pytest.raises(ScoreError, match=r"song\.mus.*" + message):
@@ -220,11 +222,12 @@ def test_limits_are_enforced(read, monkeypatch, tmp_path):
             '"Eb3" . 2)) (n ("C3" . 4) phrase-end (7)',
             "line 5: in tempo, a phrase of level 6",
         ),
+        ("mono-track\n(n", "verse\n(n", "line 11: the word verse starts a new track"),
         ("dyn p", "dyn sfz", "line 5: dyn sfz is not one of ppp to fff"),
         ('(("Eb4" "G4") . 8)', '("F4" . 8)', "line 6: a tie leads to other pitches"),
         ('mm 60 q "Gm"', "", "line 12: the track starts with no mm"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_doubtful_score_is_read_with_a_warning(read, old, new, message):
     with pytest.warns(ScoreWarning, match=message):

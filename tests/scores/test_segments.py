@@ -58,6 +58,11 @@ def test_a_recordings_spread_chord_is_one_instant():
     assert outline(found.pulse) == [(0, 500, (72, 64)), (500, 500, (74,))]
 
 
+def test_midi_notes_a_tick_apart_are_one_instant():
+    notes = [note(72, 0, 500), note(48, 1, 499, voice=1)]
+    assert outline(segmentation(score_of(notes, source="midi")).pulse) == [(0, 500, (72,))]
+
+
 def test_only_a_voice_that_drops_out_early_ends_with_a_rest():
     notes = [*tune([72, 74, 76], [500, 500, 2000]), note(60, 0, 250, voice=1), note(48, 1000, 500, voice=2)]
     found = segmentation(score_of(notes))
