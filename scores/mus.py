@@ -17,10 +17,9 @@ from scores.model import Bar, Chord, Key, Note, Pedal, Score, Tempo, Voice
 from scores.mus_doubts import doubts
 from scores.mus_track import TRACK_KIND, Track
 from scores.phrase_marks import written_phrases
-from scores.text import decode, one_line, read_bytes
+from scores.text import one_line, read_text
 
 _TRACK_NAME = re.compile(r"[*_\d]*[^\W\d_]")
-_FINALE_MARKS = (b"ENIGMA", b"Finale(")  # Finale's own files end in .mus too
 _SAVED_PULSE = "sync-track"
 _NOTE_PROPERTY = re.compile(r"\b[nN]\s*\(")  # to refuse too many notes before reading any
 _MAX_VOLUME_DB = 200
@@ -63,10 +62,7 @@ def read_mus(path: str | os.PathLike[str]) -> Score:
 
 def _tracks(path: Path) -> list[Track]:
     tracks: list[Track] = []
-    data = read_bytes(path, limits.MAX_MUS_BYTES)
-    if data.startswith(_FINALE_MARKS):
-        raise ScoreError(f"{path}: a Finale file, not a Director Musices score; export it as MusicXML")
-    text = decode(data, path)
+    text = read_text(path, limits.MAX_MUS_BYTES)
     limits.check_count(path, len(_NOTE_PROPERTY.findall(text)), limits.MAX_NOTES, "notes and rests")
     found = forms(text)
     for form in found:

@@ -188,11 +188,10 @@ def test_a_file_saved_another_way_is_the_same_score(read, data):
         ("dr 12.5)", "dr 12.5))", r"line 7: a \) has no"),
         ("dr 12.5", "dr " + "(" * 100, "line 7: brackets nest deeper than the limit of 64"),
         ("; a comment", '(delete-file "x") ;', r"line 1: starts with \(delete-file"),
-        (SONG, "ENIGMA BINARY FILE\0\0", "a Finale file"),
         (SONG, "", "has no notes"),
         (SONG, "\0\0\0\1" * 20, "not a text file"),
     ],
-    ids=range(21),
+    ids=range(20),
 )
 def test_a_fault_is_named_with_its_file_and_line(read, old, new, message):
     with pytest.raises(ScoreError, match=r"song\.mus.*" + message):
