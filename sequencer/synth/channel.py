@@ -41,7 +41,7 @@ class Channel:
         for voice in self.voices:
             if voice.key == key:
                 voice.held = False
-        self._move_dampers()
+        self._drop_dampers()
 
     def control(self, number: int, value: int) -> None:
         if number in self._controllers:
@@ -55,7 +55,7 @@ class Channel:
             for voice in self.voices:
                 voice.fade(CUT_FRAMES)
         self._wanted_gains = self._controller_gains()
-        self._move_dampers()
+        self._drop_dampers()
 
     def render(self, frames: int) -> Sound:
         waves = np.zeros((len(self.voices), frames), np.float32)
@@ -71,10 +71,11 @@ class Channel:
         sound *= gains
         return sound
 
-    def _move_dampers(self) -> None:
-        pedal_down = self._controllers[SUSTAIN] >= 64
-        for voice in self.voices:
-            voice.set_damper(not (voice.held or pedal_down))
+    def _drop_dampers(self) -> None:
+        if self._controllers[SUSTAIN] < 64:
+            for voice in self.voices:
+                if not voice.held:
+                    voice.damp()
 
     def _controller_gains(self) -> Sound:
         """General MIDI's laws: 40·log10 for volume and expression, and equal power for pan."""

@@ -1,6 +1,7 @@
 """One stroke of one key, from the hammer until it can no longer be heard."""
 
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ STRIDE_FRAMES = 64
 CHUNK_FRAMES = STRIDES * STRIDE_FRAMES
 _ATTACK_MS = (9.0, 8.0, 6.5, 5.0, 4.0, 3.0, 2.2, 1.8)
 
-Modes = NDArray[np.complex64]  # the strength and phase of each mode that still sounds
+Modes: TypeAlias = NDArray[np.complex64]  # the strength and phase of each mode that still sounds
 _NOTHING: Wave = np.zeros(0, np.float32)
 
 
@@ -53,7 +54,7 @@ _motion = lru_cache(maxsize=128)(_Motion)
 
 
 class Voice:
-    """Computes a chunk ahead, and drops what is left of it when the damper moves."""
+    """Computes a chunk ahead, and drops what is left of it when the damper falls."""
 
     def __init__(self, key: int, velocity: int) -> None:
         self.key = key
@@ -69,10 +70,11 @@ class Voice:
         self._chunk = _NOTHING
         self._played_frames = 0  # of the chunk
 
-    def set_damper(self, down: bool) -> None:
-        if down != self._damped and not self.fading:
+    def damp(self) -> None:
+        """The damper falls for good, so that even an instant change of pedal clears the last chord."""
+        if not (self._damped or self.fading):
             self._catch_up()
-            self._damped = down
+            self._damped = True
 
     def fade(self, frames: int) -> None:
         """End smoothly within this many frames, a chunk at most, whatever the key and the pedal do."""

@@ -98,6 +98,7 @@ def test_the_bass_is_on_the_left_and_the_room_differs_between_the_ears():
         ([control(50, 64, 127, channel=2), off(100, 60)], False),
         ([control(50, 64, 127), off(60, 60), control(100, 64, 0)], False),
         ([control(50, 64, 127), control(100, 64, 0)], True),
+        ([control(50, 64, 127), off(60, 60), control(100, 64, 0), control(100, 64, 127)], False),
         ([control(100, 123, 0)], False),
         ([control(100, 123, 0, channel=2)], True),
         ([control(50, 64, 127), control(100, 123, 0)], True),
@@ -109,11 +110,6 @@ def test_dampers_and_pedal(messages, rings):
     sound = play([on(0, 60), *messages], 900)
     fall_db = level_db(sound, 0, 100) - level_db(sound, 800, 900)
     assert fall_db < 15 if rings else fall_db > 35
-
-
-def test_a_pedal_just_after_the_release_catches_what_is_left():
-    held, caught = (play([on(0, 48), *more], 1200) for more in ([], [off(100, 48), control(150, 64, 127)]))
-    assert 5 < level_db(held, 1100, 1200) - level_db(caught, 1100, 1200) < 20
 
 
 @pytest.mark.parametrize(
