@@ -38,11 +38,13 @@ def lengthened(text: str) -> str:
 
 def run(score: Path) -> Cost:
     command = shutil.which("agogic", path=Path(sys.executable).parent) or "agogic"
+    # An installed package has its bytecode, so a checkout may keep it between runs too.
+    bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(score.parent / "bytecode")}
     with tempfile.TemporaryDirectory() as cache:
         start_s = time.perf_counter()
         process = subprocess.Popen(
             [command, "compile", score, "-o", score.with_suffix(".pdm")],
-            env=os.environ | {"AGOGIC_CACHE_DIR": cache},
+            env=os.environ | bytecode | {"AGOGIC_CACHE_DIR": cache},
             stdout=subprocess.DEVNULL,
         )
         _, status, usage = os.wait4(process.pid, 0)

@@ -23,6 +23,7 @@ class _Layout:
     decimals: int
 
 
+_NOISE_SCALE = 1e5
 _LAYOUTS: dict[Side, _Layout] = {
     "tempo": _Layout("tempo", DT_COLUMNS, dm_decimals=2, decimals=4),
     "level": _Layout("level_db", DSL_COLUMNS, dm_decimals=1, decimals=3),
@@ -47,4 +48,6 @@ def columns(context: Context, side: Side, *, dm: bool) -> Columns:
 
 def tidy(value: float, decimals: int) -> float:
     """Round as the file will hold it: a half to the even side, and with no negative zero."""
-    return round(round(float(value), decimals + 5), decimals) + 0.0
+    scale = 10.0**decimals
+    # The first rounding restores a half that floating point has just missed.
+    return round(round(value * scale * _NOISE_SCALE) / _NOISE_SCALE) / scale

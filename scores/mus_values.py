@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Literal
 
 from scores.lisp import Form
@@ -107,11 +107,17 @@ def _pitch_and_length(note: Form) -> tuple[Form, ...]:
 
 
 def _pitch(form: Form) -> int:
-    name = _PITCH.fullmatch(_spelling(form))
-    # The octave is that of the sounding pitch class, so Cb4 is the B above middle C.
-    if not name or (pitch := 12 * (int(name[2]) + 1) + pitch_class(name[1])) > 127:
+    pitch = _key_number(_spelling(form))
+    if pitch is None or pitch > 127:
         raise form.refusal("the pitch", 'from "C-1" to "G9", such as "F#4" or "Bb3"')
     return pitch
+
+
+@lru_cache(maxsize=512)
+def _key_number(spelling: str) -> int | None:
+    """The octave is that of the sounding pitch class, so Cb4 is the B above middle C."""
+    name = _PITCH.fullmatch(spelling)
+    return 12 * (int(name[2]) + 1) + pitch_class(name[1]) if name else None
 
 
 def _tuplet(form: Form) -> Fraction:
