@@ -49,5 +49,7 @@ def _with_harmony(score: Score, events: list[Event], grid: Grid) -> Score:
     from scores.analysis.slices import cut
 
     slices = cut(events, grid)
-    keys = score.keys or find_keys(slices, score.signatures)
+    # Sequencers write C major wherever nobody chose a key.
+    signed = score.source == "notation" or any(sharps for _, sharps in score.signatures)
+    keys = score.keys or find_keys(slices, score.signatures if signed else ())
     return replace(score, keys=keys, chords=score.chords or find_chords(slices, keys))

@@ -21,13 +21,11 @@ class Cues(NamedTuple):
     """What speaks for a phrase starting at a note. Each runs from 0 to 1, and `long` from -0.5."""
 
     long: float  # the melody's note before it, against its neighbours
-    quickening: float  # the note before it, against this one
     rest: float  # in the melody
     stillness: float  # nothing has started in any voice for a while
     leap: float
     slur_break: float
     under_slur: float
-    new_voice: float
     pause: float  # after a fermata or a breath mark
     section: float
     dynamic: float
@@ -37,26 +35,26 @@ class Cues(NamedTuple):
     opening: float  # the piece began like this
     same_upbeat: float  # the piece began at this place in the bar
     downbeat: float
+    square: float  # it comes 4 or 8 bars after the start of its section
 
 
 WEIGHTS = Cues(
-    long=1.2,
-    quickening=0.4,
-    rest=0.9,
-    stillness=0.7,
-    leap=0.3,
+    long=0.6,
+    rest=1.3,
+    stillness=1.2,
+    leap=0.7,
     slur_break=0.6,
     under_slur=-0.6,
-    new_voice=0.2,
     pause=2.5,
     section=2.5,
-    dynamic=0.5,
-    cadence=0.8,
+    dynamic=0.9,
+    cadence=0.5,
     new_texture=1.0,
-    repetition=0.8,
+    repetition=0.5,
     opening=1.2,
-    same_upbeat=0.5,
-    downbeat=0.5,
+    same_upbeat=1.0,
+    downbeat=0.4,
+    square=0.6,
 )
 
 
@@ -78,22 +76,19 @@ def find_cues(score: Score, events: list[Event], grid: Grid) -> list[tuple[Event
     pulses_ms = [after - before for before, after in pairwise(onsets_ms)]
     gaps_ms = [after.onset_ms - before.onset_ms for before, after in pairwise(line)] + [line[-1].length_ms]
     landmarks = Landmarks(score, events, grid)
-    repetitions, openings = _repetitions(line, gaps_ms)
-    upbeat = grid.position(line[0].onset_q) % 1
+    repetitions, openings = _repetitions(line, gaps_ms, grid.metrical)
+    first = grid.position(line[0].onset_q)
     found = []
     for index, (before, event) in enumerate(pairwise(line), start=1):
         gap_ms = gaps_ms[index - 1]
         pulse = bisect_left(onsets_ms, event.onset_ms) - 1
-        place = grid.position(event.onset_q) % 1
         cues = Cues(
             long=clamp(_doublings(gaps_ms, index - 1) / 2, -0.5),
-            quickening=clamp(math.log2(gap_ms / gaps_ms[index]) / 2),
             rest=0.0 if "staccato" in before.marks else clamp((event.onset_ms - before.end_ms - 60) / 400),
             stillness=clamp(_doublings(pulses_ms, pulse) / 2),
             leap=clamp((abs(event.pitch - before.pitch) - 2) / 10),
             slur_break=("slur-end" in before.marks) / 2 + ("slur-start" in event.marks) / 2,
             under_slur="legato" in before.marks,
-            new_voice=event.voice != before.voice,
             pause="breath" in before.marks or landmarks.pause(before, event),
             section=landmarks.section(event),
             dynamic=landmarks.dynamic(event),
@@ -101,8 +96,9 @@ def find_cues(score: Score, events: list[Event], grid: Grid) -> list[tuple[Event
             new_texture=landmarks.new_texture(event),
             repetition=repetitions[index],
             opening=openings[index],
-            same_upbeat=grid.metrical and abs(place - upbeat) < 0.01,
+            same_upbeat=grid.metrical and (grid.position(event.onset_q) - first + 0.01) % 1 < 0.02,
             downbeat=grid.metrical and grid.strength(event.onset_q) ** 2,
+            square=landmarks.square(event, first),
         )
         found.append((event, cues))
     return found
@@ -112,14 +108,21 @@ def _line(score: Score, events: list[Event], grid: Grid) -> list[Event]:
     """Return the melody, with the top notes of the rest wherever it is silent for more than a bar."""
     melody = [event for event in events if score.notes[event.note].melody]
     melody_ms = [event.onset_ms for event in melody]
-    line = []
+    line: list[Event] = []
+    downbeat = None
     for chord in by_onset(events):
         top = chord[0]
         index = bisect_right(melody_ms, top.onset_ms)
-        if index and melody_ms[index - 1] == top.onset_ms:
-            line.append(melody[bisect_left(melody_ms, top.onset_ms)])
-            continue
         bar_ms = grid.bar_ms(top.onset_q)
+        if index and melody_ms[index - 1] == top.onset_ms:
+            event = melody[bisect_left(melody_ms, top.onset_ms)]
+            # A tune that enters just after the others' downbeat starts its phrase with them.
+            if downbeat and line and line[-1].released_ms <= downbeat.onset_ms > top.onset_ms - 0.4 * bar_ms:
+                event = event._replace(onset_ms=downbeat.onset_ms, onset_q=downbeat.onset_q)
+            line.append(event)
+            continue
+        if grid.strength(top.onset_q) == 1:
+            downbeat = top
         silent = not index or top.onset_ms - melody[index - 1].end_ms >= bar_ms
         if silent and (index == len(melody) or melody_ms[index] - top.onset_ms >= bar_ms):
             line.append(top)
@@ -131,12 +134,13 @@ def _doublings(lengths_ms: list[float], index: int) -> float:
     return math.log2(lengths_ms[index] / usual_ms)
 
 
-def _repetitions(line: list[Event], gaps_ms: list[float]) -> tuple[list[float], list[float]]:
+def _repetitions(line: list[Event], gaps_ms: list[float], metrical: bool) -> tuple[list[float], list[float]]:
     """Return where repeated passages begin, and where the opening comes back, at any pitch."""
     # Seconds of either size are alike, and so are thirds, so that a sequence within a key is found.
     intervals = [after.pitch - before.pitch for before, after in pairwise(line)]
     steps = [int(math.copysign(min((abs(interval) + 1) // 2, 3), interval)) for interval in intervals]
-    rhythm = [round(2 * math.log2(after / before)) for before, after in pairwise(gaps_ms)]
+    # A recording never has quite the same rhythm twice.
+    rhythm = [metrical * round(2 * math.log2(after / before)) for before, after in pairwise(gaps_ms)]
     motifs = [
         (*steps[index : index + MOTIF_NOTES - 1], *rhythm[index : index + MOTIF_NOTES - 2])
         for index in range(len(line))

@@ -7,6 +7,7 @@ import numpy as np
 from scores.analysis import spelling
 from scores.analysis.slices import Floats, Slices, best_labels
 from scores.model import Chord, Key
+from scores.spelling import pitch_class
 
 
 class Kind(NamedTuple):
@@ -32,11 +33,14 @@ SCALES = {"maj": (0, 2, 4, 5, 7, 9, 11), "min": (0, 2, 3, 5, 7, 8, 10, 11)}
 # A fit of 1 is a beat with nothing but the chord's tones.
 BEAT_MS = 500.0
 HEARD_SHARE = 0.08  # a tone with less of a slice is partly missing
-MISSING_COSTS = (0.25, 0.12, 0.06, 0.15)  # root, third, fifth, seventh
-BASS_BONUSES = (0.16, 0.08, 0.03, 0.03)
+MISSING_COSTS = (0.22, 0.12, 0.08, 0.15)  # root, third, fifth, seventh
+BASS_BONUSES = (0.15, 0.09, 0.03, 0.03)
 FOREIGN_COST = 0.04  # for each tone outside the key
-DEGREE_BONUSES = {0: 0.05, 7: 0.05, 5: 0.02, 2: 0.01}  # by semitones above the tonic
+UNHEARD_COST = 0.15  # more, if such a tone does not even sound
+DEGREE_BONUSES = {0: 0.05, 7: 0.05, 5: 0.02, 2: 0.01, 4: -0.06}  # by semitones above the tonic
 LEADING_TONE_BONUS = 0.03  # tells the roots of a diminished seventh apart
+TUNE_TRUST = 0.3
+TUNE_VOICING = 0.1
 CHANGE_COST = 0.08
 OFF_BEAT_COST = 0.25
 
@@ -45,11 +49,17 @@ _CHORDS = [(root, kind) for kind in KINDS for root in range(12)]
 
 def find_chords(slices: Slices, keys: tuple[Key, ...]) -> tuple[Chord, ...]:
     key_rows = np.maximum(np.searchsorted([key.onset_ms for key in keys], slices.onsets_ms, "right") - 1, 0)
-    fits = slices.shares @ _table((1.0,) * 4)
-    fits -= np.maximum(1 - slices.shares / HEARD_SHARE, 0) @ _table(MISSING_COSTS)
-    fits += _table(BASS_BONUSES)[slices.basses % 12] * _depth(slices)[:, None]
+    modes = [(pitch_class(key.tonic), key.mode) for key in keys]
+    # A tune alone has no bass, leaves out most of each chord, and passes through other notes on its way.
+    fullness = np.clip(_around(slices.thicknesses) - 1, 0, 1)[:, None]
+    fits = slices.shares @ _table((1.0,) * 4) * (TUNE_TRUST + (1 - TUNE_TRUST) * fullness)
+    voicing = _table(BASS_BONUSES)[slices.basses % 12] * _depth(slices)[:, None]
+    missing = np.maximum(1 - slices.shares / HEARD_SHARE, 0)
+    foreign = np.array([[(pc - tonic) % 12 not in SCALES[mode] for pc in range(12)] for tonic, mode in modes])
+    voicing -= missing @ _table(MISSING_COSTS) + missing * foreign[key_rows] @ _table((UNHEARD_COST,) * 4)
+    fits += voicing * (TUNE_VOICING + (1 - TUNE_VOICING) * fullness)
     in_mode = {mode: _expectations(scale) for mode, scale in SCALES.items()}
-    in_key = [np.roll(in_mode[key.mode], spelling.pitch_class(key.tonic), axis=1).ravel() for key in keys]
+    in_key = [np.roll(in_mode[mode], tonic, axis=1).ravel() for tonic, mode in modes]
     fits += np.array(in_key)[key_rows]
     fits *= np.sqrt(slices.lengths_ms / BEAT_MS)[:, None]
     labels = best_labels(fits, CHANGE_COST + OFF_BEAT_COST * (1 - slices.strengths))
@@ -80,6 +90,11 @@ def _table(values: tuple[float, ...]) -> Floats:
         for fifths, value in zip(kind.fifths, values, strict=False):
             table[(root + 7 * fifths) % 12, column] = value
     return table
+
+
+def _around(values: Floats) -> Floats:
+    """Return the mean of each value and the two on either side."""
+    return np.convolve(np.pad(values, 2, mode="edge"), np.full(5, 0.2), mode="valid")
 
 
 def _depth(slices: Slices) -> Floats:

@@ -2,9 +2,11 @@
 
 from bisect import bisect_right
 
+from scores.clock import meter_q
 from scores.model import Bar, Score, Tempo
 
 EPSILON_Q = 1e-3
+LONGEST_UPBEAT_BARS = 0.55
 FREE_BAR_MS = 2000.0  # stands in for a bar where there is no grid
 
 _PLAIN_BAR = Bar(number=1, onset_ms=0.0, onset_q=0.0, length_q=4.0, meter=(4, 4))
@@ -13,12 +15,12 @@ _PLAIN_TEMPO = Tempo(onset_ms=0.0, onset_q=0.0, quarter_ms=500.0)
 
 def unit_q(bar: Bar) -> float:
     """Return the length of the note that the meter counts."""
-    return 4 / max(bar.meter[1], 1)
+    return 4 / bar.meter[1]
 
 
 def full_q(bar: Bar) -> float:
     """Return the length that the meter gives a bar."""
-    return max(bar.meter[0], 1) * unit_q(bar)
+    return meter_q(bar.meter)
 
 
 def beat_q(bar: Bar) -> float:
@@ -94,6 +96,11 @@ class Grid:
 def division_q(bar: Bar) -> float:
     """Return the length of a half of the beat, or a third in a compound meter."""
     return min(unit_q(bar), beat_q(bar) / 2)
+
+
+def downbeat(position: float) -> int:
+    """Return the downbeat that a phrase starting at a position is counted from."""
+    return int(position + LONGEST_UPBEAT_BARS)
 
 
 def _starts(bars: tuple[Bar, ...]) -> list[float]:

@@ -16,7 +16,7 @@ PROFILES = (
 # In log-likelihood for a second of music.
 MODULATION_COST = 1.6
 OFF_BEAT_COST = 0.4
-SIGNATURE_BONUS = 0.04
+REMOTENESS_COSTS = (0.0, 0.04, 0.08, 0.1, 0.12, 0.12, 0.12)  # by fifths from the signature
 ENDS_BONUS = 0.5  # for the tonic in the bass at the end, and half as much at the start
 RELATIVE_MINOR_FIFTHS = 3
 
@@ -35,7 +35,7 @@ def find_keys(slices: Slices, signatures: tuple[tuple[float, int], ...]) -> tupl
         for onset_ms in slices.onsets_ms
     ]
     if signatures:
-        fits += SIGNATURE_BONUS * (np.array(sharps)[:, None] % 12 == _SHARPS)
+        fits -= np.array(REMOTENESS_COSTS)[abs((np.array(sharps)[:, None] - _SHARPS + 6) % 12 - 6)]
     fits *= slices.lengths_ms[:, None] / 1000
     fits[0] += ENDS_BONUS / 2 * (slices.basses[0] % 12 == _TONICS)
     fits[-1] += ENDS_BONUS * (slices.basses[-1] % 12 == _TONICS)

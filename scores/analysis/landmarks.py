@@ -5,12 +5,13 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
 
 from scores.analysis.events import Event, clamp
-from scores.analysis.grid import Grid
-from scores.analysis.spelling import pitch_class
+from scores.analysis.grid import Grid, downbeat
 from scores.model import Score
+from scores.spelling import pitch_class
 
 SLACK_MS = 1.0
-LONGEST_UPBEAT_BARS = 0.51
+SQUARES = {8: 1.0, 4: 0.8, 2: 0.3}
+SQUARE_REACH_BARS = 12  # further on, an odd phrase has probably upset the count
 TEMPO_JUMP = 1.2  # a smaller change in a MIDI file is rubato
 # How conclusive an arrival is, by the roots of the two chords in semitones above the tonic.
 CADENCES = {(7, 0): 1.0, (11, 0): 0.5, (5, 0): 0.4, (7, 9): 0.3, (7, 8): 0.3}
@@ -58,6 +59,16 @@ class Landmarks:
         bars_since = (event.onset_ms - self._chords_ms[index]) / self._grid.bar_ms(event.onset_q)
         return self._cadences[index] * clamp(4 * bars_since) * clamp(2.2 - bars_since)
 
+    def square(self, event: Event, first: float) -> float:
+        """Return how square a note's distance is from its section's start, or else from position `first`."""
+        if not self._grid.metrical:
+            return 0.0
+        position = self._grid.position(event.onset_q)
+        index = bisect_left(self._sections, position - 1)
+        bars = downbeat(position) - downbeat(max(first, self._sections[index - 1]) if index else first)
+        squareness = next((worth for count, worth in SQUARES.items() if bars % count == 0), 0.0)
+        return squareness * clamp(2 - bars / SQUARE_REACH_BARS)
+
     def new_texture(self, event: Event) -> float:
         """Return how far the two bars after a note differ from the two before, in pace, mass and register."""
         span_ms = 2 * self._grid.bar_ms(event.onset_q)
@@ -69,7 +80,7 @@ class Landmarks:
             return 0.0
         if event.onset_ms + span_ms / 2 > self._onsets_ms[-1]:
             return 0.0
-        return clamp(math.dist(self._texture(start, middle), self._texture(middle, stop)))
+        return clamp(math.dist(self._texture(start, middle), self._texture(middle, stop)) - 0.2)
 
     def _texture(self, start: int, stop: int) -> tuple[float, float, float]:
         onsets = max(self._onset_counts[stop] - self._onset_counts[start], 1)
@@ -84,7 +95,7 @@ class Landmarks:
         ahead = positions[index] - position
         if ahead < 0.01:
             return 1.0
-        return 0.85 if ahead < LONGEST_UPBEAT_BARS and positions[index] % 1 < 0.01 else 0.0
+        return 0.85 if abs(downbeat(position) - positions[index]) < 0.01 else 0.0
 
 
 def _section_starts_ms(score: Score) -> list[float]:

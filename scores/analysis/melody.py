@@ -1,5 +1,6 @@
 """The melody: the path through the notes with the most salience and the fewest changes of voice."""
 
+import math
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,10 +11,10 @@ from scores.model import Score
 # A note earns its salience for each second that it holds the ear. Costs are in the same unit.
 FADING_MS = 1200.0  # after this a held note earns less, and a moving voice can take over
 FADED_SHARE = 0.4
-SWITCH_COST = 0.35
+SWITCH_COST = 0.5
 INTERRUPTION_COST = 0.3
 LEAP_COST = 0.025  # a semitone, between voices
-LEAST_SALIENCE = 0.05  # figuration that plays alone is still the leading line
+SOFTNESS = 0.2  # every note earns a little, since figuration that plays alone is still the leading line
 OPEN_PATHS = 12
 
 
@@ -35,7 +36,7 @@ def find_melody(score: Score, events: list[Event]) -> set[int]:
             own = latest.get(candidate.event.voice)
             options = best_first if own is None or own in best_first else [own, *best_first]
             total, before = max(((_carried(paths[i], candidate), i) for i in options), default=(0.0, None))
-            salience = max(candidate.salience, LEAST_SALIENCE)
+            salience = SOFTNESS * math.log1p(math.exp(candidate.salience / SOFTNESS))
             earned = salience * _held_s(candidate.end_ms - candidate.event.onset_ms)
             latest[candidate.event.voice] = len(paths)
             paths.append(_Path(candidate, salience, total, total + earned, before))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from scores.analysis.boundaries import Boundary, find_cues, strength
 from scores.analysis.events import Event
-from scores.analysis.grid import Grid
+from scores.analysis.grid import Grid, downbeat
 from scores.model import Phrase, Score
 
 
@@ -23,12 +23,11 @@ class Size(NamedTuple):
     threshold: float  # the strength at which a boundary pays for itself
 
 
-SIZES = {4: Size(16, 32_000, 4.0), 5: Size(4, 9_000, 2.4), 6: Size(2, 4_500, 1.4), 7: Size(1, 2_200, 0.8)}
-SIZE_COST = 1.5  # for twice or half the usual length
-ODD_BARS_COST = 1.0
-UNEVEN_BARS_COST = 0.5  # for 6, 10 or 12 bars
+SIZES = {4: Size(16, 32_000, 4.0), 5: Size(4, 9_000, 2.2), 6: Size(2, 4_500, 1.2), 7: Size(1, 2_200, 1.1)}
+SIZE_COST = 2.0  # for twice or half the usual length
+ODD_BARS_COST = 0.8
+UNEVEN_BARS_COST = 0.25  # for 6, 10 or 12 bars
 SHIFT_COST = 0.6  # for starting at another place in the bar than the phrase before
-UPBEAT_BARS = 0.55  # a phrase that starts this near the next downbeat is counted from it
 LONGEST = 3.0  # times the usual length
 SLOTS_IN_BAR = 4  # each keeps only its strongest boundary
 LOOK_BACK = 64  # boundaries
@@ -94,7 +93,7 @@ def _span_cost(size: Size, metrical: bool) -> Callable[[Boundary, Boundary], flo
         total = SIZE_COST * math.log2((end.onset_ms - start.onset_ms) / _usual_ms(size, start.bar_ms)) ** 2
         if not metrical:
             return total
-        bars = int(end.position + UPBEAT_BARS) - int(start.position + UPBEAT_BARS)
+        bars = downbeat(end.position) - downbeat(start.position)
         if bars & (bars - 1) or (bars == 1 and size.bars > 2):
             total += ODD_BARS_COST if bars % 2 else UNEVEN_BARS_COST
         if (2 * (end.position - start.position) + 0.01) % (2 if bars > 1 else 1) > 0.02:

@@ -30,9 +30,10 @@ class Cues(NamedTuple):
     stepwise: float
     repeated: float
     circling: float  # its voice keeps coming back to the same pitches, as figuration does
+    mechanical: float  # its voice does nothing but repeat or circle
+    drone: float  # it is long, and its neighbour has the same pitch
     varied: float  # in rhythm
     singled_out: float  # it is written twice: once in the figuration and once, longer, as a tune
-    slurred: float
     stressed: float
     loud: float
     first_voice: float
@@ -41,23 +42,24 @@ class Cues(NamedTuple):
 
 
 WEIGHTS = Cues(
-    base=0.7,
-    top=0.7,
+    base=1.0,
+    top=0.5,
     buried=-0.5,
     bass=-0.3,
     low=-0.4,
     quick=-0.6,
-    chordal=-0.2,
-    stepwise=0.8,
-    repeated=-0.4,
+    chordal=-0.5,
+    stepwise=0.6,
+    repeated=-0.2,
     circling=-0.6,
+    mechanical=-0.8,
+    drone=-1.0,
     varied=0.6,
-    singled_out=0.6,
-    slurred=0.15,
+    singled_out=0.9,
     stressed=0.3,
     loud=0.8,
     first_voice=0.25,
-    soloist=0.8,
+    soloist=1.3,
     sung=3.0,
 )
 
@@ -92,6 +94,7 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
         # In a MIDI file an inner note may be brought out by its velocity.
         line = [max(chord, key=lambda event: event.pitch + 3 * event.level_db) for chord in chords]
         gaps_ms = [after.onset_ms - event.onset_ms for event, after in pairwise(line)] + [line[-1].length_ms]
+        restruck = {e.note for pair in pairwise(line) if pair[0].pitch == pair[1].pitch for e in pair}
         named = first_voices[voice.part] == number and bool(_LEAD_NAME.search(voice.name))
         for event, chord, gap_ms, motion in zip(line, chords, gaps_ms, _motion(line, gaps_ms), strict=True):
             texture = textures[event.onset_ms]
@@ -107,9 +110,10 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
                 stepwise=motion[0],
                 repeated=motion[1],
                 circling=motion[2],
+                mechanical=clamp(3 * (motion[1] + motion[2] - motion[0]) - 2),
+                drone=clamp(math.log2(heard_ms / 1000)) * (event.note in restruck),
                 varied=motion[3],
                 singled_out=event.length_ms > 1.4 * texture.shortest_ms[event.pitch],
-                slurred="legato" in event.marks or "slur-end" in event.marks,
                 stressed=not _STRESSES.isdisjoint(event.marks),
                 loud=clamp((event.level_db - texture.level_db) / 5, -1.0),
                 first_voice=first_voices[voice.part] == number,

@@ -24,6 +24,7 @@ class Slices:
     lengths_ms: Floats
     strengths: Floats  # metrical
     shares: Floats  # of the twelve pitch classes, adding up to 1
+    thicknesses: Floats  # the most notes that sound at once
     basses: NDArray[np.int64]  # the lowest pitch
 
 
@@ -31,6 +32,7 @@ def cut(events: list[Event], grid: Grid) -> Slices:
     onsets_ms: list[float] = []
     strengths: list[float] = []
     basses: list[int] = []
+    thicknesses: list[float] = []
     current = None
     for chord, sounding in with_sounding(events):
         first = chord[0]
@@ -42,7 +44,9 @@ def cut(events: list[Event], grid: Grid) -> Slices:
             onsets_ms.append(first.onset_ms)
             strengths.append(grid.strength(beat))
             basses.append(sounding[0])
+            thicknesses.append(0)
         basses[-1] = min(basses[-1], sounding[0])
+        thicknesses[-1] = max(thicknesses[-1], len(sounding))
     edges_ms = np.array([*onsets_ms, max(event.end_ms for event in events)])
     # A doubled note adds little to the harmony.
     weights = np.sqrt(_sounding_ms(events, edges_ms)) + 1e-9
@@ -51,6 +55,7 @@ def cut(events: list[Event], grid: Grid) -> Slices:
         np.minimum(np.diff(edges_ms), LONGEST_SLICE_MS),
         np.array(strengths),
         weights / weights.sum(axis=1, keepdims=True),
+        np.array(thicknesses),
         np.array(basses),
     )
 

@@ -1,4 +1,4 @@
-"""Note names, as places on the line of fifths: F is -1, C is 0, G is 1."""
+"""Spelling pitches, as places on the line of fifths: F is -1, C is 0, G is 1."""
 
 from bisect import bisect_right
 
@@ -19,10 +19,6 @@ def name(fifths: int) -> str:
 def fifths_of(note_name: str) -> int:
     signs = note_name[1:]
     return _LETTERS.index(note_name[0].upper()) - 1 + 7 * (signs.count("#") - signs.count("b"))
-
-
-def pitch_class(note_name: str) -> int:
-    return fifths_of(note_name) * 7 % 12
 
 
 def nearest(pitch: int, centre: float) -> int:
