@@ -44,9 +44,9 @@ def read_score(
             from scores.midi.reader import read_midi
 
             return read_midi(data, path)
-        from scores.notation.reader import read_xml
+        from scores.notation.reader import read_notation
 
-        return read_xml(data, path, repeats=repeats, progress=report)
+        return read_notation(data, path, kern=kind == "kern", repeats=repeats, progress=report)
 
 
 def score_format(path: Path, data: bytes) -> str:

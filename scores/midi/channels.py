@@ -58,4 +58,8 @@ def _further_drums(smf: Smf, controls: Controls) -> set[int]:
     banks = {_GM2_DRUM_BANK, _XG_DRUM_BANK} if any(map(_XG_ON.match, exclusives)) else {_GM2_DRUM_BANK}
     by_bank = {channel for channel, set_up in controls.set_ups.items() if set_up.get("bank_msb") in banks}
     parts = filter(None, map(_GS_RHYTHM_PART.match, exclusives))
+    # A channel that changes its bank later is not a drum kit throughout.
+    by_bank -= {
+        (m.data[0] & 0x0F) + 1 for m in controls.midi if m.data[0] & 0xF0 == CONTROL and not m.data[1]
+    }
     return by_bank | {_GS_CHANNELS[part[1][0] & 0x0F] for part in parts}

@@ -16,6 +16,7 @@ TRACK_NAME, LYRIC, END_OF_TRACK, TEMPO, METER, KEY = 0x03, 0x05, 0x2F, 0x51, 0x5
 DEFAULT_QUARTER_MS = 500.0
 
 _WRAPPER_BYTES = 1024  # a RIFF or MacBinary header may come first
+_TRACK_END = bytes([META, END_OF_TRACK, 0])
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
 
@@ -73,7 +74,9 @@ def _track_chunks(data: bytes, position: int) -> Iterator[bytes]:
     while (position := data.find(b"MTrk", position)) >= 0:
         start = position + 8
         position = start + int.from_bytes(data[start - 4 : start])
-        if not data[start:position].endswith(b"\xff\x2f\x00") and not data.startswith(b"MTrk", position):
+        if not (
+            data.startswith(_TRACK_END, position - len(_TRACK_END)) or data.startswith(b"MTrk", position)
+        ):
             following = data.find(b"MTrk", start)
             position = following if following >= 0 else len(data)
         yield data[start:position]

@@ -125,7 +125,7 @@ def _signposts(page: Page) -> Signposts:
     jumps = [*posts["da-capo"], *posts["dal-segno"]]
     if jumps and not posts["to-coda"]:
         # Of two coda signs, the one before the jump shows where to leave.
-        starts = {sign.place[0] for sign in page.signs if sign.kind == "coda" and 0 < sign.place[1]}
+        starts = {sign.place[0] for sign in page.signs if sign.kind == "coda" and sign.place[1] > 0}
         for index in [bar for bar in posts["coda"] if bar <= min(jumps)]:
             posts["to-coda"][index if index in starts else index - 1] = ""
     if posts["to-coda"] and posts["fine"]:

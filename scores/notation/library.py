@@ -1,42 +1,42 @@
-"""Our use of partitura: importing it without side effects, and taking notes off its timeline."""
+"""Our use of partitura: loading a score, and taking notes off its timeline."""
 
-import sys
+import io
+import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from scores.errors import ScoreError
+from scores.notation.importing import import_partitura
 from scores.notation.page import STEPS, Head
 from scores.text import one_line
 
 _ROUNDING_Q = 0.012  # how far an exporter's rounded tuplets stray from the sixteenth that they should meet
 
 
-def load(loader: str, source: object, path: Path, **options: object) -> list[Any]:
+def load(loader: str, source: object, path: Path) -> list[Any]:
     """Return the parts that one of partitura's loaders finds in `source`, a local file or a stream."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        function = getattr(_partitura(), loader)
+        function = getattr(import_partitura(), loader)
         try:
-            return list(function(source, **options).parts)
+            return list(function(source).parts)
         except Exception as fault:  # it has no error type of its own
             cause = one_line(str(fault))[:200] or type(fault).__name__
             raise ScoreError(f"{path}: partitura cannot read this score: {cause}") from None
 
 
-def _partitura() -> Any:
-    # If partitura can import fluidsynth, it downloads a SoundFont. None in sys.modules fails that import.
-    modules: dict[str, Any] = sys.modules
-    before = modules.get("fluidsynth")
-    modules["fluidsynth"] = None
+def load_text(loader: str, content: bytes, path: Path) -> list[Any]:
+    """Like `load`, for the loaders that want a file of their own and print their remarks."""
     try:
-        import partitura
-    finally:
-        del modules["fluidsynth"]
-        if before is not None:
-            modules["fluidsynth"] = before
-    return partitura
+        with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
+            copy = Path(folder) / "score"
+            copy.write_bytes(content)
+            return load(loader, str(copy), path)
+    except OSError as fault:
+        raise ScoreError(f"{path}: cannot be read without a temporary folder: {fault.strerror}") from None
 
 
 def starting(part: Any) -> Iterator[Any]:

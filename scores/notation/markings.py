@@ -1,4 +1,4 @@
-"""Marks that reach beyond their own note head: slurs, a chord's articulation, sforzandos, accidentals."""
+"""Marks that reach beyond their own note head: slurs, ties, a chord's articulation, sforzandos, accidentals."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -17,6 +17,7 @@ def spread_marks(page: Page) -> None:
         voices[stem[0].part, stem[0].voice].append(stem)
         _share(stem)
     _mark_slurs(voices)
+    _mark_tie_ends(page)
     _mark_sforzandos(page)
     _find_neighbours(page.heads)
 
@@ -77,6 +78,14 @@ def _slur(under: list[Stem], last: Stem) -> None:
             head.marks |= {"slur-start"}
         for head in last:
             head.marks |= {"slur-end"}
+
+
+def _mark_tie_ends(page: Page) -> None:
+    """Let a tie end unmarked where the file marks no ends, and in a later ending, which it cannot be drawn to."""
+    marked = any(head.tie_end for head in page.heads)
+    for head in page.heads:
+        index, offset_q = head.place
+        head.tie_end |= not marked or (offset_q == 0 and min(page.measures[index].ending or {1}) > 1)
 
 
 def _mark_sforzandos(page: Page) -> None:

@@ -85,6 +85,7 @@ class Head:
     grace: bool = False
     leaning_q: float = 0.0  # the printed value of a grace note without a slash
     tied: bool = False  # to the next
+    tie_end: bool = False
     marks: frozenset[str] = frozenset()
     slur_starts: tuple[str, ...] = ()
     slur_ends: tuple[str, ...] = ()

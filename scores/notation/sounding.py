@@ -40,7 +40,9 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
     """Return the notes that are struck. A tie that reaches no note of its pitch is let go."""
     struck = []
     waiting: defaultdict[tuple[int, int], list[Sounding]] = defaultdict(list)
-    arriving = {(note.head.part, note.pitch, note.head.voice, note.onset_q) for note in notes}
+    arriving = {
+        (note.head.part, note.pitch, note.head.voice, note.onset_q) for note in notes if note.head.tie_end
+    }
     for note in notes:
         head = note.head
         tied = waiting[head.part, note.pitch]
@@ -49,7 +51,7 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
         # A tie crosses to another voice only if its own does not go on with that pitch.
         own = [first for first in reaching if first.head.voice == head.voice]
         others = [f for f in reaching if (head.part, note.pitch, f.head.voice, note.onset_q) not in arriving]
-        if (own or others) and not head.grace:
+        if (own or others) and head.tie_end and not head.grace:
             first = (own or others)[0]
             tied.remove(first)
             _extend(first, note)

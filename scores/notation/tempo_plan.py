@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from scores.clock import MINUTE_MS
 from scores.notation import tempo_words as vocabulary
@@ -10,6 +11,7 @@ from scores.notation.page import Page, Place, Sign
 # A tempo that we choose ourselves must leave time for the running notes.
 _RUNNING_SHARE = 0.25  # of a voice's notes, the quickest
 _RUNNING_NOTE_MS_AT_DEFAULT = 125.0
+_BARS_AHEAD = 16
 _GRADUAL_BARS = 8  # playback tempos that spell out a ritardando come to an end within this
 
 
@@ -30,11 +32,11 @@ class _Mark:
     printed: bool  # the number is on the page, and not only for playback
     ratio: float | None
 
-    @property
+    @cached_property
     def name(self) -> str:
         return next((text for text in self.texts if _names_tempo(text, self.place[0] <= 1)), "")
 
-    @property
+    @cached_property
     def resumes(self) -> bool:
         return any(vocabulary.is_in_tempo(text) or vocabulary.is_first_tempo(text) for text in self.texts)
 
@@ -43,13 +45,18 @@ def tempo_plan(page: Page) -> list[Setting]:
     """Return every setting of the tempo in the page's order. The first is at the start."""
     marks = _without_spelled_out_changes(_marks(page), len(page.measures))
     meters = page.meters()
-    numbered = {mark.place[0] for mark in marks if mark.qpm}
+    numbered = {mark.place[0]: mark.qpm for mark in marks if mark.qpm}  # a number beats words in its bar
+    lengths_q: defaultdict[int, list[float]] = defaultdict(list)
+    for head in page.heads:
+        if head.length_q and not head.in_chord and not head.hidden:
+            lengths_q[head.place[0]].append(head.length_q)
     known: dict[tuple[str, tuple[int, int]], float] = {}
     plan: list[Setting] = []
     steady: Setting | None = None  # what "a tempo" goes back to
 
     def chosen(bpm: float, bar: int) -> float:
-        return min(vocabulary.beat_qpm(bpm, meters[bar]), _quickest_qpm(page, bar, bpm))
+        ahead_q = [length_q for index in range(bar, bar + _BARS_AHEAD) for length_q in lengths_q[index]]
+        return min(vocabulary.beat_qpm(bpm, meters[bar]), _quickest_qpm(sorted(ahead_q), bpm))
 
     for mark in marks:
         bar, name = mark.place[0], mark.name
@@ -66,10 +73,7 @@ def tempo_plan(page: Page) -> list[Setting]:
             qpm = min(max(last.qpm * ratio, vocabulary.MIN_QPM), vocabulary.MAX_QPM)
             setting = Setting(mark.place, last.qpm if bar in numbered else qpm, name or last.words)
         elif bpm := vocabulary.named_bpm(name, opening=opening):
-            beside = (
-                next((m.qpm for m in marks if m.qpm and m.place[0] == bar), None) if bar in numbered else None
-            )
-            setting = Setting(mark.place, beside or known.get(key) or chosen(bpm, bar), name)
+            setting = Setting(mark.place, numbered.get(bar) or known.get(key) or chosen(bpm, bar), name)
         elif mark.resumes:
             setting = replace(steady or last, place=mark.place)
         else:
@@ -109,33 +113,23 @@ def _marks(page: Page) -> list[_Mark]:
 def _without_spelled_out_changes(marks: list[_Mark], bars: int) -> list[_Mark]:
     """Drop the playback tempos that only act out a "rit." or "accel.", since a rule plays that."""
     kept = list(marks)
-    start: int | None = None
-    qpm = 0.0  # before the change
+    steps: list[int] = []  # the marks of the change under way
+    qpm = None  # before it
     for index, mark in enumerate([*marks, _Mark((bars, 0.0), (), None, True, None)]):
-        if start is not None and (mark.printed or mark.resumes or mark.name or mark.qpm == qpm):
-            if mark.place[0] - marks[start].place[0] <= _GRADUAL_BARS:
-                kept[start:index] = [replace(step, qpm=None) for step in marks[start:index]]
-            start = None
-        if start is None:
-            if not (mark.printed or mark.name or mark.resumes or index == 0) and any(
-                map(vocabulary.gradual_change, mark.texts)
-            ):
-                start = index
-            else:
-                qpm = mark.qpm or qpm
+        if mark.printed or mark.resumes or mark.name or not qpm or mark.qpm == qpm:
+            for step in steps:
+                if mark.place[0] - marks[step].place[0] <= _GRADUAL_BARS:
+                    kept[step] = replace(marks[step], qpm=None)
+            steps = []
+        elif steps or any(map(vocabulary.gradual_change, mark.texts)):
+            steps.append(index)
+            continue
+        qpm = mark.qpm or qpm
     return kept
 
 
-def _quickest_qpm(page: Page, bar: int, bpm: float) -> float:
-    """Return the tempo above which the running notes from `bar` on would be too quick for their words."""
-    lengths_q = sorted(
-        head.length_q
-        for head in page.heads
-        if bar <= head.place[0] < bar + 2 * _GRADUAL_BARS
-        and head.length_q
-        and not head.in_chord
-        and not head.hidden
-    )
+def _quickest_qpm(lengths_q: list[float], bpm: float) -> float:
+    """Return the tempo above which running notes would be too quick for words that mean `bpm`."""
     if not lengths_q:
         return vocabulary.MAX_QPM
     shortest_ms = _RUNNING_NOTE_MS_AT_DEFAULT * (vocabulary.DEFAULT_BPM / bpm) ** 0.7

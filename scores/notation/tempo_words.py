@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from scores.clock import meter_q
@@ -55,7 +56,7 @@ _SLOWING = re.compile(
     r"|immer langsamer|cedez|retenu|retenez|ralenti\w*|elargi\w*|slowing|slow down|hold(?:ing)? back)\b"
 )
 _HASTENING = re.compile(
-    r"\b(?:accel\w*|string|stringendo|stretto|affrett\w*|animando|incalzando|beschleunig\w*|drangend|eilend"
+    r"\b(?:accel\w*|^(?:poco )?string$|stringendo|stretto|affrett\w*|animando|incalzando|beschleunig\w*|drangend|eilend"
     r"|schneller werden\w*|immer schneller|pressez|serrez|animez|en (?:animant|pressant|serrant)|speed(?:ing)? up)\b"
 )
 _FIRST_TEMPO = re.compile(
@@ -64,13 +65,14 @@ _FIRST_TEMPO = re.compile(
 )
 _IN_TEMPO = re.compile(r"\b(?:a|in|im) (?:tempo|zeitmass)\b|\bau mouv\w*|^tempo$")
 _UNITS_Q = {
-    "\U0001d15d|\U0001d157\U0001d165|\U0001d15e|\ue1d3|\ueca3|h|half": 2.0,
+    "\U0001d157\U0001d165|\U0001d15e|\ue1d3|\ueca3|h|half": 2.0,
     "♩|\U0001d158\U0001d165|\U0001d15f|\ue1d5|\ueca5|q|quarter": 1.0,
     "♪|\U0001d158\U0001d165\U0001d16e|\U0001d160|\ue1d7|\ueca7|e|eighth": 0.5,
 }
 _LEADING_WORDS = 4  # a tempo word comes early in its text; later it is part of a remark
 
 
+@lru_cache(maxsize=1024)
 def simplified(text: str) -> str:
     """Return text in lower case, with no accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text.casefold())

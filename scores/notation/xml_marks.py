@@ -43,7 +43,7 @@ def read_marks(head: Head, note: Element) -> None:
     for child in note:
         match child.tag:
             case "tie":
-                head.tied |= child.get("type") == "start"
+                _read_tie(head, child.get("type"))
             case "lyric":
                 head.sung |= bool(words(child.find("text")))
             case "grace":
@@ -55,10 +55,15 @@ def read_marks(head: Head, note: Element) -> None:
                     _read_notation(head, notation, note)
 
 
+def _read_tie(head: Head, end: str | None) -> None:
+    head.tied |= end in ("start", "continue")
+    head.tie_end |= end in ("stop", "continue")
+
+
 def _read_notation(head: Head, notation: Element, note: Element) -> None:
     match notation.tag, notation.get("type"):
-        case "tied", "start" | "continue":
-            head.tied = True
+        case "tied", end:
+            _read_tie(head, end)
         case "slur", "start":
             head.slur_starts += (notation.get("number", "1"),)
         case "slur", "stop":

@@ -13,8 +13,7 @@ from scores.notation.page import NOTE_VALUES_Q, STEPS, Head, Measure, Sign
 from scores.notation.xml_chords import chord_tones
 from scores.notation.xml_marks import read_marks
 from scores.notation.xml_signs import MAX_STAVES, direction_signs, mark_signs, read_barline, sound_signs
-from scores.notation.xml_values import BadValue, child_number, number, words
-from scores.text import one_line
+from scores.notation.xml_values import BadValue, child_number, children, number, optional_number, plain, words
 
 DIVISIONS = 2**10 * 3**2 * 5 * 7 * 11 * 13  # to a quarter note; every usual tuplet divides it
 MAX_DURATION_Q = 10_000
@@ -46,7 +45,7 @@ class PartReader:
                 case "note":
                     self._note(child)
                 case "backup" | "forward":
-                    duration = _duration(self._length_q(child))
+                    duration = _duration(self._length_q(child.find("duration")))
                     self._outline.append(f"<{child.tag}>{duration}</{child.tag}>")
                     self._stem = None
                 case "attributes":
@@ -58,7 +57,7 @@ class PartReader:
                 case "barline":
                     self._add(read_barline(child, measure, previous), child)
                 case "harmony":
-                    if tones := chord_tones(child, self._transpositions.get(None, (0, 0))):
+                    if tones := chord_tones(child, self._transposition()):
                         self._add([Sign(kind="chord", text=" ".join(tones))], child)
         return f"<measure>{''.join(self._outline)}</measure>"
 
@@ -76,38 +75,38 @@ class PartReader:
         self._outline.append(f'<note id="{len(self.items)}"><rest/></note>')
         self.items.append((self._index, signs))
 
-    def _length_q(self, element: Element) -> float:
-        return child_number(element, "duration", 0, MAX_DURATION_Q * self._divisions) / self._divisions
+    def _length_q(self, duration: Element | None) -> float:
+        return optional_number(duration, 0, MAX_DURATION_Q * self._divisions) / self._divisions
 
     def _note(self, note: Element) -> None:
-        head = Head(id=one_line(note.get("id") or note.get("ID") or ""), part=self.part)
+        fields = children(note)
+        head = Head(id=plain(note.get("id") or note.get("ID")), part=self.part)
         read_marks(head, note)
-        length_q = 0.0 if head.grace else self._length_q(note) or _printed_length_q(note)
-        staff = round(child_number(note, "staff", 0, MAX_STAVES)) or 1
-        pitch = self._pitch(head, note)
-        head.in_chord = note.find("chord") is not None and self._stem is not None
-        if head.in_chord and self._stem is not None:
+        length_q = 0.0 if head.grace else self._length_q(fields.get("duration")) or _printed_length_q(note)
+        staff = round(optional_number(fields.get("staff"), 0, MAX_STAVES)) or 1
+        pitch = self._pitch(head, fields)
+        if "chord" in fields and self._stem is not None:
             # Partitura gives a chord one length, and takes whatever came last for its stem.
-            head.length_q = length_q
+            head.in_chord, head.length_q = True, length_q
             self._stem += 1
         else:
-            self._voice = self._voices.setdefault(words(note.find("voice")) or "1", len(self._voices) + 1)
-            self._add_note_signs(note, head, staff, length_q)
+            self._voice = self._voices.setdefault(words(fields.get("voice")) or "1", len(self._voices) + 1)
+            if "notations" in fields:
+                self._add_note_signs(note, head, staff, length_q)
             self._stem = len(self._outline)
-        identity = ""
         if pitch:
             head.sharps = self._sharps.get(staff, self._sharps.get(None, 0))
-            if not head.drum:
-                head.transposition = self._transpositions.get(staff, self._transpositions.get(None, (0, 0)))[
-                    1
-                ]
-            identity = f' id="{len(self.items)}"'
+            head.transposition = 0 if head.drum else self._transposition(staff)[1]
+            identity, chord = len(self.items), "<chord/>" if head.in_chord else ""
             self.items.append((self._index, head))
-        self._outline.insert(
-            self._stem,
-            f"<note{identity}>{'<chord/>' * head.in_chord}{pitch or '<rest/>'}{_duration(length_q)}"
-            f"<voice>{self._voice}</voice><staff>{staff}</staff></note>",
-        )
+            outline = f'<note id="{identity}">{chord}{pitch}{_duration(length_q)}'
+            outline += f"<voice>{self._voice}</voice><staff>{staff}</staff></note>"
+        else:
+            outline = "" if head.in_chord else f"<note><rest/>{_duration(length_q)}</note>"
+        self._outline.insert(self._stem, outline)
+
+    def _transposition(self, staff: int | None = None) -> tuple[int, int]:
+        return self._transpositions.get(staff, self._transpositions.get(None, (0, 0)))
 
     def _add_note_signs(self, note: Element, head: Head, staff: int, length_q: float) -> None:
         signs = [sign for mark in note.iterfind("notations/dynamics") for sign in mark_signs(mark)]
@@ -117,33 +116,34 @@ class PartReader:
             sign.staff = staff
         self._add(signs)
 
-    def _pitch(self, head: Head, note: Element) -> str:
+    def _pitch(self, head: Head, fields: dict[str, Element]) -> str:
         """Return a note's <pitch> for the outline, in whole semitones; nothing for a rest."""
-        if (pitch := note.find("pitch")) is not None:
-            step = words(pitch.find("step")).upper()
-            if step not in tuple(STEPS) or not words(pitch.find("octave")):
-                raise BadValue(pitch, f"a pitch needs an octave and a step from A to G, not {step!r}")
-            octave = round(child_number(pitch, "octave", -1, 9))
-            alter = child_number(pitch, "alter", -12, 12)
-            # A quarter tone goes to the key nearer its letter.
-            semitones = round(alter * 0.99)
-        elif (pitch := note.find("unpitched")) is not None:
-            step = words(pitch.find("display-step")).upper()
-            octave, semitones = round(child_number(pitch, "display-octave", -1, 9, 4)), 0
+        if "pitch" in fields:
+            pitch = children(fields["pitch"])
+            step = words(pitch.get("step")).upper()
+            if step not in tuple(STEPS) or "octave" not in pitch:
+                raise BadValue(
+                    fields["pitch"], f"a pitch needs an octave and a step from A to G, not {step!r}"
+                )
+            octave = round(number(pitch["octave"], -1, 9))
+            alter = round(
+                0.99 * optional_number(pitch.get("alter"), -3, 3)
+            )  # quarter tones go towards the letter
+        elif "unpitched" in fields:
+            place = children(fields["unpitched"])
+            step = words(place.get("display-step")).upper()
+            octave, alter = round(optional_number(place.get("display-octave"), -1, 9, 4)), 0
             if step not in tuple(STEPS):
                 step, octave = _MIDDLE_LINE
-            head.drum = True
-            head.pitch = self._drum_key(note) or KIT_KEYS.get(
-                7 * (octave + 1) + STEPS.index(step), SNARE_DRUM
-            )
+            on_staff = KIT_KEYS.get(7 * (octave + 1) + STEPS.index(step), SNARE_DRUM)
+            head.drum, head.pitch = True, self._drum_key(fields.get("instrument")) or on_staff
         else:
             return ""
-        return f"<pitch><step>{step}</step><alter>{semitones}</alter><octave>{octave}</octave></pitch>"
+        return f"<pitch><step>{step}</step><alter>{alter}</alter><octave>{octave}</octave></pitch>"
 
-    def _drum_key(self, note: Element) -> int | None:
-        instrument = note.find("instrument")
+    def _drum_key(self, instrument: Element | None) -> int | None:
         if instrument is None:
-            return next(iter(self.drum_keys.values()), None)
+            return next(iter(self.drum_keys.values())) if len(self.drum_keys) == 1 else None
         return self.drum_keys.get(instrument.get("id"))
 
     def _attributes(self, attributes: Element, measure: Measure) -> None:
@@ -164,7 +164,7 @@ class PartReader:
                     steps = round(child_number(child, "diatonic", -56, 56, 7 * semitones / 12))
                     self._transpositions[staff] = (steps, semitones + 12 * octaves)
         if self._sharps and attributes.find("key/fifths") is not None:
-            steps, semitones = self._transpositions.get(None, (0, 0))
+            steps, semitones = self._transposition()
             sharps = next(iter(self._sharps.values())) + 7 * semitones - 12 * steps
             self._add([Sign(kind="key", value=sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6)])
 

@@ -27,10 +27,23 @@ def number(element: Element, low: float, high: float, attribute: str | None = No
     raise BadValue(element, f"{attribute or element.tag} is {written.strip()[:30]!r}; {mend}")
 
 
+def optional_number(element: Element | None, low: float, high: float, default: float = 0.0) -> float:
+    return default if element is None or not (element.text or "").strip() else number(element, low, high)
+
+
 def child_number(parent: Element, tag: str, low: float, high: float, default: float = 0.0) -> float:
-    child = parent.find(tag)
-    return default if child is None or not (child.text or "").strip() else number(child, low, high)
+    return optional_number(parent.find(tag), low, high, default)
+
+
+def children(parent: Element) -> dict[str, Element]:
+    """Return an element's children by tag, which is much quicker than a search for each."""
+    return {child.tag: child for child in parent}
 
 
 def words(element: Element | None) -> str:
-    return "" if element is None else one_line((element.text or "")[:MAX_TEXT])
+    return "" if element is None else plain(element.text)
+
+
+def plain(text: str | None) -> str:
+    text = (text or "")[:MAX_TEXT]
+    return text if text.isalnum() else one_line(text)
