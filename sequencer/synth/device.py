@@ -14,6 +14,7 @@ from sequencer.synth.piano import warm_up
 from sequencer.synth.stream import FADE_OUT_S, Stream
 from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD
 
+FRAME_BYTES = 8
 WATCH_S = 0.25
 MAX_IDLE_WATCHES = 6
 FIRST_REQUEST_S = 4.0  # a wireless speaker may have to wake up
@@ -29,8 +30,13 @@ class Playback:
     def frames(self) -> Generator[bytes, int, None]:
         count = yield b""
         while True:
-            self.asked.set()
-            count = yield self._stream.read(count, time.perf_counter()).T.tobytes()
+            if not self.asked.is_set():
+                self.asked.set()
+            now_s = time.perf_counter()
+            if self._stream.rests(count, now_s):
+                count = yield bytes(count * FRAME_BYTES)
+            else:
+                count = yield self._stream.read(count, now_s).T.tobytes()
 
     def watch(self) -> None:
         """End the process once the device stops asking, which is the only sure sign that it has gone."""

@@ -14,7 +14,7 @@ FADE_OUT_S = 0.1
 
 
 class Stream:
-    """`add` and `fade_out` may be called from one thread while another calls `read`."""
+    """`add` and `fade_out` may be called from one thread while another calls `rests` and `read`."""
 
     def __init__(self) -> None:
         self._piano = Piano()
@@ -31,24 +31,35 @@ class Stream:
         """Fall silent for good, without the click of a device closed in mid-note."""
         self._fade = rise(round(FADE_OUT_S * RATE_HZ))[::-1]
 
+    def rests(self, frames: int, now_s: float) -> bool:
+        """Pass over these frames if they are surely silent, which costs far less than reading them."""
+        if self._messages or not self._piano.silent:
+            return False
+        spare_frames = self._spare.shape[1]
+        while spare_frames < frames:
+            self._start_block(now_s)
+            spare_frames += BLOCK_FRAMES
+        self._spare = silence(spare_frames - frames)
+        return True
+
     def read(self, frames: int, now_s: float) -> Sound:
         while self._spare.shape[1] < frames:
-            block = self._piano.render(self._due(self._block_start_s(now_s)))
+            block = self._piano.render(self._due(self._start_block(now_s)))
             self._spare = np.concatenate([self._spare, block], axis=1)
-            self._rendered_frames += BLOCK_FRAMES
         sound, self._spare = self._spare[:, :frames], self._spare[:, frames:]
         if self._fade is not None:
             gains, self._fade = self._fade[:frames], self._fade[frames:]
             sound = sound * np.pad(gains, (0, frames - len(gains)))
         return sound
 
-    def _block_start_s(self, now_s: float) -> float:
-        """Place the next block on the sender's clock.
+    def _start_block(self, now_s: float) -> float:
+        """Count one more block, and return its start in seconds on the sender's clock.
 
         A device asks late or in bursts, but never early. So the earliest of its recent requests shows its
         clock without the jitter, and forgetting old ones follows its drift.
         """
         position_s = self._rendered_frames / RATE_HZ
+        self._rendered_frames += BLOCK_FRAMES
         origin_s = now_s - position_s
         if self._origins_s and origin_s - self._origins_s[-1] > STALL_S:
             self._origins_s.clear()

@@ -10,7 +10,7 @@ from sequencer.synth.audio import RATE_HZ, Wave, rise
 from sequencer.synth.knock import KNOCK_FRAMES, knock
 from sequencer.synth.strings import along_keyboard, strings_of
 
-LEVEL_AT_64 = 0.065  # RMS, as a note starts
+LEVEL_AT_64 = 0.045  # RMS, as a note starts; it leaves room for a forte below the limiter
 INAUDIBLE = 2e-5  # less than the last bit of a 16-bit sample
 MASKED = 5e-4  # a mode this much weaker than the strongest is not worth computing
 STRIDES = 64

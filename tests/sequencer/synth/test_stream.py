@@ -19,7 +19,8 @@ def run(messages, requests):
         while waiting and waiting[0][0] / 1000 <= now_s:
             ms, message = waiting.pop(0)
             stream.add(START_S + ms / 1000, message)
-        sound.append(stream.read(frames, START_S + now_s))
+        resting = stream.rests(frames, START_S + now_s)
+        sound.append(np.zeros((2, frames)) if resting else stream.read(frames, START_S + now_s))
     return np.concatenate(sound, axis=1)
 
 
