@@ -38,11 +38,8 @@ def cached(path: Path, inputs: Iterable[Path], options: str, compile_piece: Call
         return piece
     piece, said = _noting_warnings(compile_piece)
     with suppress(ValueError, OSError):
-        text = format_pdm(piece)
-        # A .pdm rounds its times, and the first performance must be the same as the second.
-        piece = parse_pdm(text)
         if _key(files, options) == key:  # nobody saved the score meanwhile
-            _store(entry, text.encode(), path, said)
+            _store(entry, format_pdm(piece).encode(), path, said)
     return piece
 
 

@@ -109,8 +109,8 @@ def _voices(
 def _bars(smf: Smf, clock: Clock, end_q: float, path: Path) -> tuple[Bar, ...]:
     meters = {0.0: (4, 4)}
     for event in smf.events:
-        if (meter := event.meta(METER)) and len(meter) >= 2 and meter[0] and meter[1] <= 7:
-            meters[event.tick / smf.quarter_ticks] = (meter[0], 2 ** meter[1])
+        if (data := event.meta(METER)) and len(data) >= 2 and data[0] and data[1] <= 7:
+            meters[event.tick / smf.quarter_ticks] = (data[0], 2 ** data[1])
     starts_q = [start_q for start_q in meters if start_q < end_q]
     # A pickup is written as one short bar with a meter of its own, or with the next one's.
     pickup = len(starts_q) > 1 and meter_q(meters[0]) >= starts_q[1] < meter_q(meters[starts_q[1]])

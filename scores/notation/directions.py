@@ -45,7 +45,8 @@ def make_directions(
 
 
 def _levels(page: Page, route: list[Visit], clock: Clock) -> Iterator[Direction]:
-    levels, accents = defaultdict(list), []
+    levels: defaultdict[int, list[Sign]] = defaultdict(list)
+    accents: list[Sign] = []
     for sign in page.signs:
         for mark in dynamics_in(sign.text) if sign.kind == "words" else ():
             (levels[sign.part] if _LEVEL.fullmatch(mark) else accents).append(replace(sign, text=mark))

@@ -144,7 +144,7 @@ def _brackets(measures: list[Measure]) -> dict[int, _Bracket]:
             sets[-1].append(span)
         else:
             sets.append([span])
-    brackets = {}
+    brackets: dict[int, _Bracket] = {}
     for spans in sets:
         if not any(measures[last].repeat_times for _, last in spans):
             continue  # with no repeat sign to choose between them, they are played as they come

@@ -1,5 +1,6 @@
 """When grace notes and the notes of an arpeggio are struck."""
 
+import math
 from collections import defaultdict
 from itertools import groupby
 
@@ -19,16 +20,18 @@ def time_graces(notes: list[Sounding], clock: Clock) -> None:
     for note in notes:
         voices[note.head.part, note.head.voice].append(note)
     for voice in voices.values():
-        previous_ms = None
+        previous: list[Sounding] = []
         for onset_q, group in groupby(voice, key=lambda note: note.onset_q):
             together = list(group)
-            onset_ms = clock.ms(onset_q)
             if any(note.head.grace for note in together):
-                _time_group(together, onset_ms, previous_ms, clock)
-            previous_ms = onset_ms
+                previous_ms = clock.ms(previous[0].onset_q) if previous else -math.inf
+                _time_group(together, clock.ms(onset_q), previous_ms, clock)
+                for note in (note for note in previous if note.end_q == onset_q):
+                    note.yielded_ms = -min(other.delay_ms for other in together)
+            previous = together
 
 
-def _time_group(together: list[Sounding], onset_ms: float, previous_ms: float | None, clock: Clock) -> None:
+def _time_group(together: list[Sounding], onset_ms: float, previous_ms: float, clock: Clock) -> None:
     stems: list[list[Sounding]] = []
     for note in (note for note in together if note.head.grace):
         if not (note.head.in_chord and stems):
@@ -42,8 +45,7 @@ def _time_group(together: list[Sounding], onset_ms: float, previous_ms: float | 
         step_ms = min(first.head.leaning_q * clock.tempo(first.onset_q).quarter_ms, room_ms)
         start_ms = 0.0
     else:
-        gap_ms = float("inf") if previous_ms is None else onset_ms - previous_ms
-        step_ms = max(min(GRACE_MS, _SHARE * gap_ms / len(stems)), QUICKEST_GRACE_MS)
+        step_ms = max(min(GRACE_MS, _SHARE * (onset_ms - previous_ms) / len(stems)), QUICKEST_GRACE_MS)
         start_ms = -min(step_ms * len(stems), onset_ms)  # nothing can come before the start
     for position, stem in enumerate(stems):
         for note in stem:

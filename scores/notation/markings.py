@@ -1,4 +1,4 @@
-"""Marks that reach beyond their own note head: slurs, ties, a chord's articulation, sforzandos, accidentals."""
+"""Marks that reach beyond their own note head: slurs, ties, articulations, sforzandos, accidentals."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -81,7 +81,7 @@ def _slur(under: list[Stem], last: Stem) -> None:
 
 
 def _mark_tie_ends(page: Page) -> None:
-    """Let a tie end unmarked where the file marks no ends, and in a later ending, which it cannot be drawn to."""
+    """Let a tie end unmarked in a file that marks no ends, or in a second ending, out of its reach."""
     marked = any(head.tie_end for head in page.heads)
     for head in page.heads:
         index, offset_q = head.place

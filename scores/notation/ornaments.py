@@ -38,7 +38,7 @@ def strokes(note: Sounding, clock: Clock) -> tuple[Stroke, ...]:
     if not (note.decorated or note.delay_ms):
         return ()
     onset_ms = clock.ms(note.onset_q)
-    end_ms = max(clock.ms(note.end_q) - onset_ms, note.delay_ms + SHORTEST_NOTE_MS)
+    end_ms = max(clock.ms(note.end_q) - onset_ms - note.yielded_ms, note.delay_ms + SHORTEST_NOTE_MS)
     plain = (Stroke(note.pitch, note.delay_ms, end_ms - note.delay_ms),)
     if not (note.decorated and note.decorated.ornament):
         return plain
@@ -84,7 +84,7 @@ def _figure(pitches: dict[int, int], shape: str, start_ms: float, end_ms: float)
 
 
 def _tremolo(pitch: int, shape: str, start_ms: float, end_ms: float, value_ms: float) -> list[Stroke]:
-    """Repeat a note. Each of a pair is written with half of their time, and they take turns through all of it."""
+    """Repeat a note. Each of a pair is written with half of their time, but they alternate throughout."""
     length_ms = end_ms - start_ms
     quickest_ms = QUICKEST_REPETITION_MS if shape == "tremolo" else STROKE_MS
     count = min(round(length_ms / max(value_ms, 1.0)), int(length_ms / quickest_ms), MAX_STROKES)

@@ -25,6 +25,7 @@ class Sounding:
     decorated_q: float  # and its time
     delay_ms: float = 0.0  # from its onset to its first stroke
     grace_ms: float = 0.0  # how long a grace note is held
+    yielded_ms: float = 0.0  # the end of it that the next grace notes take
 
     @property
     def pitch(self) -> int:
@@ -64,7 +65,7 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
 
 
 def _extend(first: Sounding, tail: Sounding) -> None:
-    first.end_q, first.grace_ms = tail.end_q, 0.0
+    first.end_q, first.grace_ms, first.yielded_ms = tail.end_q, 0.0, tail.yielded_ms
     first.marks = first.marks - {"legato"} | tail.marks & (tail.marks if first.head.grace else _ENDING_MARKS)
     if tail.decorated and not first.decorated:
         first.decorated, first.decorated_q = tail.decorated, tail.onset_q

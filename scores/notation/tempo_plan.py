@@ -34,7 +34,11 @@ class _Mark:
 
     @cached_property
     def name(self) -> str:
-        return next((text for text in self.texts if _names_tempo(text, self.place[0] <= 1)), "")
+        """The words that name the tempo; at the opening, failing that, those that give the character."""
+        names = [text for text in self.texts if _names_tempo(text)]
+        if self.place[0] <= 1:
+            names += [text for text in self.texts if vocabulary.named_bpm(text, opening=True)]
+        return names[0] if names else ""
 
     @cached_property
     def resumes(self) -> bool:
@@ -87,9 +91,7 @@ def tempo_plan(page: Page) -> list[Setting]:
     return plan or [Setting((0, 0.0), chosen(vocabulary.DEFAULT_BPM, 0))]
 
 
-def _names_tempo(text: str, opening: bool) -> bool:
-    if vocabulary.named_bpm(text, opening=opening) and opening:
-        return True
+def _names_tempo(text: str) -> bool:
     names = vocabulary.named_bpm(text, opening=False) or vocabulary.tempo_ratio(text)
     return bool(names) and not vocabulary.gradual_change(text)
 

@@ -13,14 +13,14 @@ DEFAULT_BPM = 100.0
 # Beats a minute, where the beat is a quarter note.
 _TEMPOS = {
     "larghissimo|adagissimo|lentissimo|grave": 40,
-    "largo|largamente|largement|large|breit|broadly": 48,
+    "largo|largamente|largement|breit|broadly": 48,
     "lento|lent|lentement|langsam|slow|slowly": 54,
     "adagio|getragen": 56,
     "larghetto": 62,
     "adagietto": 66,
-    "andante|gehend|gehender|walking": 76,
+    "andante|gehend|gehender": 76,
     "andantino": 84,
-    "moderato|massig|maessig|modere|moderement|moderate|moderately|medium": 100,
+    "moderato|massig|maessig|modere|moderement|moderate|moderately": 100,
     "allegretto": 108,
     "allegro|schnell|rasch|geschwind|vite|rapide|fast|quick|quickly": 128,
     "vivace|vivo|lebhaft|vif|lively|brisk|briskly": 144,
@@ -30,9 +30,9 @@ _TEMPOS = {
 }
 # These set a tempo only at the head of a piece; later they are a matter of character.
 _CHARACTERS = {
-    "funebre|sarabande|sarabanda|feierlich|ballad|mesto": 58,
+    "large|funebre|sarabande|sarabanda|feierlich|ballad|mesto": 58,
     "sostenuto|tranquillo|ruhig|calme|calm|gently|maestoso|cantabile|choral|chorale|siciliano|siciliana": 72,
-    "grazioso|comodo|con moto|allemande": 92,
+    "medium|grazioso|comodo|con moto|allemande": 92,
     "marcia|march|marsch|marche|menuetto?|minuetto|minuet|gavotte|bewegt|anime|animato|munter": 116,
     "agitato|con brio|con fuoco|gigue|giga|bourree|courante|swing": 132,
     "valse|waltz|walzer|scherzo": 156,
@@ -52,12 +52,14 @@ _LITTLE = re.compile(r"\b(?:poco|troppo|tanto|etwas|ziemlich|peu|assez|trop|litt
 _NEGATED = re.compile(r"\b(?:nicht|not|pas|non|sans|senza|ohne)(?: (?:zu|too|trop|troppo|so))? \w+")
 _SLOWING = re.compile(
     r"\b(?:rit|ritar|ritard\w*|riten\w*|rall\w*|allarg\w*|slarg\w*|slentando|calando|smorz\w*|morendo"
-    r"|perdendo\w*|tratt\w*|zuruckhalten\w*|zogernd|nachlassend|verlangsamen\w*|(?:langsamer|breiter) werden\w*"
-    r"|immer langsamer|cedez|retenu|retenez|ralenti\w*|elargi\w*|slowing|slow down|hold(?:ing)? back)\b"
+    r"|perdendo\w*|tratt\w*|zuruckhalten\w*|zogernd|nachlassend|verlangsamen\w*|immer langsamer"
+    r"|(?:langsamer|breiter) werden\w*|cedez|retenu|retenez|ralenti\w*|elargi\w*"
+    r"|slowing|slow down|hold(?:ing)? back)\b"
 )
 _HASTENING = re.compile(
-    r"\b(?:accel\w*|^(?:poco )?string$|stringendo|stretto|affrett\w*|animando|incalzando|beschleunig\w*|drangend|eilend"
-    r"|schneller werden\w*|immer schneller|pressez|serrez|animez|en (?:animant|pressant|serrant)|speed(?:ing)? up)\b"
+    r"\b(?:accel\w*|^(?:poco )?string$|stringendo|stretto|affrett\w*|animando|incalzando"
+    r"|beschleunig\w*|drangend|eilend|schneller werden\w*|immer schneller"
+    r"|pressez|serrez|animez|en (?:animant|pressant|serrant)|speed(?:ing)? up)\b"
 )
 _FIRST_TEMPO = re.compile(
     r"\btempo (?:primo|i|1|1o|1mo|imo|io)\b|\b(?:primo|1o?|1er|1mo|i|premier|first|original) "
@@ -103,6 +105,8 @@ def tempo_ratio(text: str) -> float | None:
 
 def named_bpm(text: str, *, opening: bool) -> float | None:
     """Return the beats a minute of words such as "Allegro ma non troppo"."""
+    if not (opening or text.lstrip("( ")[:1].isupper() or len(text.split()) == 1):
+        return None  # a remark, such as "with a fast vibrato"
     text = simplified(text)
     leading = " ".join(text.split()[: None if opening else _LEADING_WORDS])
     for table in (_TEMPOS, _CHARACTERS) if opening else (_TEMPOS,):
@@ -120,7 +124,7 @@ def _degree(text: str, *, much: float, little: float) -> float:
 
 
 def beat_qpm(bpm: float, meter: tuple[int, int]) -> float:
-    """Return a named tempo in quarter notes a minute. A longer beat is taken slower, but not in proportion."""
+    """Return a named tempo in quarter notes a minute. A longer beat goes slower, but not in proportion."""
     beats, unit = meter
     beat_q = meter_q((3 if beats > 3 and beats % 3 == 0 else 1, unit))
     return float(bpm * beat_q**0.5)

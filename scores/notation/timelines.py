@@ -16,7 +16,8 @@ from scores.text import one_line
 
 def page_from(instruments: list[list[Any]], path: Path) -> tuple[Page, dict[str, Any]]:
     """Return the page of instruments that each have a timeline for a staff, and partitura's notes by id."""
-    page, notes = Page(), {}
+    page = Page()
+    notes: dict[str, Any] = {}
     for part, staves in enumerate(instruments):
         name = one_line(str(staves[0].part_name or getattr(staves[0].parent, "group_name", "") or ""))
         page.parts.append(Part(name=name, program=program_by_name(name)))

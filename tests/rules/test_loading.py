@@ -77,6 +77,13 @@ def test_a_broken_entry_is_made_again(song, suffix, damage):
     assert not compiles(song)
 
 
+def test_an_entry_of_a_newer_version_is_not_used(song):
+    load_piece(song)
+    (label,) = entries(".json")
+    label.write_text(label.read_text().replace('"version": 1', '"version": 2'))
+    assert compiles(song)
+
+
 def test_an_unwritable_cache_is_harmless(song, monkeypatch):
     first = load_piece(song)
     monkeypatch.setenv("AGOGIC_CACHE_DIR", str(song / "under a file"))

@@ -22,7 +22,8 @@ def heads(path):
     """Return the note heads in a file that must be struck, and those that a tie may lead into."""
     if path.suffix == ".mxl":
         with zipfile.ZipFile(path) as archive:
-            root = ElementTree.fromstring(archive.read(max(archive.infolist(), key=lambda i: i.file_size)))
+            entry = ElementTree.fromstring(archive.read("META-INF/container.xml")).find(".//rootfile")
+            root = ElementTree.fromstring(archive.read(entry.get("full-path")))
     else:
         root = ElementTree.parse(path).getroot()
     found = [note for note in root.iter("note") if note.find("rest") is None]

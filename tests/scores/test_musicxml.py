@@ -101,7 +101,8 @@ def test_instruments_transpose_and_take_a_channel_each(tmp_path):
     snare = '<note><unpitched/><duration>48</duration><instrument id="s"/></note>'
     entries = [
         "<part-name>Bass Clarinet</part-name>",
-        '<part-name>Kit</part-name><midi-instrument id="s"><midi-unpitched>41</midi-unpitched></midi-instrument>',
+        '<part-name>Kit</part-name><midi-instrument id="s">'
+        "<midi-unpitched>41</midi-unpitched></midi-instrument>",
         "<part-name>Alto</part-name><midi-instrument><midi-program>53</midi-program></midi-instrument>",
     ]
     sung = note("A4", 4, after="<lyric><text>la</text></lyric>")

@@ -45,6 +45,12 @@ def test_a_trill_follows_the_accidentals_of_its_bar_through_a_tie(tmp_path):
     assert held.marks == {"trill"}
 
 
+def test_a_trill_makes_way_for_its_closing_notes(tmp_path):
+    bar = note("C5", marks=ornament("<trill-mark/>")) + notes("B4 C5", 0, before=SLASHED) + note("D5")
+    last = read_bars(tmp_path, bar).notes[0].strokes[-1]
+    assert last.offset_ms + last.length_ms == pytest.approx(860)
+
+
 def test_an_ornament_on_a_tied_note_waits_for_its_place(tmp_path):
     tied = note("C5", marks='<tied type="start"/>') + note("C5", marks=ornament("<inverted-mordent/>"))
     assert played(read_bars(tmp_path, tied).notes[0]) == [(72, 0, 1075), (74, 1075, 75), (72, 1150, 850)]

@@ -196,7 +196,8 @@ def test_humdrum_with_one_spine_and_a_pickup(tmp_path):
 MEI = """<mei xmlns="http://www.music-encoding.org/ns/mei"><music><body><mdiv><score>
 <scoreDef midi.bpm="60"><staffGrp><staffDef n="1" lines="5" clef.shape="G" clef.line="2" key.sig="1s"
  meter.count="2" meter.unit="4"/></staffGrp></scoreDef><section>
-<measure n="1" right="rptend"><staff n="1"><layer n="1"><note xml:id="a" pname="f" oct="4" dur="4" artic="stacc"/>
+<measure n="1" right="rptend"><staff n="1"><layer n="1">
+<note xml:id="a" pname="f" oct="4" dur="4" artic="stacc"/>
 <note pname="g" oct="4" dur="8" tie="i"/><note pname="g" oct="4" dur="8" tie="t"/></layer></staff>
 <dynam tstamp="2" staff="1">pp</dynam></measure></section></score></mdiv></body></music></mei>"""
 

@@ -74,6 +74,11 @@ def test_a_tempo_after_a_ritardando_keeps_the_latest_tempo(tmp_path):
     assert tempos(tmp_path, metronome("quarter", 100), *marks) == [100, 118, 118, 118]
 
 
+def test_a_remark_or_a_character_is_no_tempo(tmp_path):
+    marks = words("cantabile") + words("Allegro"), words("with a slow vibrato"), words("Tranquillo")
+    assert tempos(tmp_path, *marks) == [128] * 3
+
+
 def test_a_metric_modulation(tmp_path):
     equation = "<beat-unit>quarter</beat-unit><beat-unit>quarter</beat-unit><beat-unit-dot/>"
     assert tempos(tmp_path, metronome("quarter", 80), direction(f"<metronome>{equation}</metronome>")) == [
