@@ -85,4 +85,6 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as fault:
-        raise PdmError(f"{path}: cannot be written: {fault.strerror or fault}") from None
+        if fault.strerror is None:  # one of ours, with its own message
+            raise
+        raise PdmError(f"{path}: cannot be written: {fault.strerror}") from None

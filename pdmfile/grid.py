@@ -9,7 +9,8 @@ from pdmfile.piece import Piece
 
 _SLACK_MS = 2.0  # Director Musices rounds times to whole ms
 _SLACK_Q = 0.02
-_MAX_BARS = 50_000  # where bars are counted rather than marked
+_MAX_BARS = 20_000  # where bars are counted rather than marked
+_MAX_BEATS = 64  # in a bar; a longer one is a cadenza
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Grid:
 
     def _set_tempos(self, tempos: list[tuple[float, float]]) -> None:
         self._tempo_ms = [0.0, *(time_ms for time_ms, _ in tempos[1:])]
-        self._quarter_ms = [quarter_ms for _, quarter_ms in tempos]
+        self._quarter_ms = [max(1.0, quarter_ms) for _, quarter_ms in tempos]
         self._tempo_q = [0.0]
         for (start_ms, end_ms), quarter_ms in zip(pairwise(self._tempo_ms), self._quarter_ms, strict=False):
             self._tempo_q.append(self._tempo_q[-1] + (end_ms - start_ms) / quarter_ms)

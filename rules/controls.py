@@ -58,13 +58,13 @@ _OPTIONS = (
     Option(
         "articulation",
         "Articulation",
-        "Legato, staccato and repetition grow in step with their sliders, or follow Bresin's measured curves.",
+        "Legato, staccato and repetition grow with their sliders, or follow Bresin's curves.",
         ("linear", "bresin"),
     ),
     Option(
         "repetition-kind",
         "Repetition",
-        "With Bresin's curves, the gap between repeated notes is fixed or varies with their length.",
+        "With Bresin's curves, the gap between repeated notes is fixed or follows their length.",
         ("constant", "varying"),
     ),
     Option(

@@ -1,4 +1,4 @@
-"""A human's inexactness, at k = 1. The sizes are ours. All follows from the seed and the place in the piece."""
+"""A human's inexactness at k = 1, from a seed and the place in the piece. The sizes are ours."""
 
 import math
 from functools import lru_cache

@@ -1,1 +1,19 @@
-"""Deltas and k-values to timed MIDI."""
+"""Deltas and k-values to timed MIDI: the engine, instruments, outputs and remote control."""
+
+from typing import TYPE_CHECKING
+
+from sequencer.errors import OutputError
+
+if TYPE_CHECKING:
+    from sequencer.player import Player, render
+
+__all__ = ["OutputError", "Player", "render"]
+
+
+def __getattr__(name: str) -> object:
+    # Lazy, so that the synthesiser's process does not load the engine.
+    if name in __all__:
+        from sequencer import player
+
+        return getattr(player, name)
+    raise AttributeError(f"module 'sequencer' has no attribute {name!r}")

@@ -53,7 +53,7 @@ class Instrument:
 
     @cached_property
     def lookahead_ms(self) -> float:
-        """The wait that leaves time to lift a key before it is struck again, and to start a slow hammer early."""
+        """The wait that leaves time to lift a key before its next stroke, and to start a slow hammer."""
         keys = range(self.key_range[0], self.key_range[1] + 1)
         return self.restrike_gap_ms + max(self.travel_ms(key, self.velocity_range[0]) for key in keys)
 

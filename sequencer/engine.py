@@ -1,0 +1,232 @@
+"""The step function that live play, rendering and tests all drive. It never reads a clock or sleeps.
+
+Promised behaviours are listed in docs/engine.md. One thread at a time may use an engine.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pdmfile.piece import Piece
+from sequencer import commands as c
+from sequencer.commands import Command
+from sequencer.cues import Cues
+from sequencer.events import UNDER_WAY, Message, Opening, Snapshot
+from sequencer.guard import Guard
+from sequencer.instrument import Instrument
+from sequencer.mixer import Mixer, Now
+from sequencer.performer import Performer
+from sequencer.rehearsal import Rehearsal
+from sequencer.timeline import Timeline
+from sequencer.transport import Transport
+from sequencer.weights import Weights
+
+_TAP_DB_PER_STEP = 0.2  # of a tap's velocity, from 64
+_PLAIN = Rehearsal()
+
+
+class Engine:
+    def __init__(self, piece: Piece, instrument: Instrument) -> None:
+        self.now_ms = 0.0
+        self.journal: deque[tuple[float, Command | Opening]] = deque()  # for the owner to drain
+        self._mixer = Mixer()
+        self._rehearsal = Rehearsal()
+        self._guard = Guard(instrument)
+        self._out: list[Message] = []
+        self._loads = 0
+        self._load(piece)
+
+    @property
+    def next_ms(self) -> float:
+        """When the engine next needs to run; infinite if only a command can move it."""
+        return min(self._guard.queue.next_ms, *self._deadlines_ms())
+
+    def step(self, now_ms: float, commands: Iterable[Command] = ()) -> list[Message]:
+        """Run up to a time, obey the commands at that time, and return the MIDI that is due."""
+        self._advance(max(now_ms, self.now_ms))
+        for command in commands:
+            self._obey_person(command)
+            self._advance(self.now_ms)
+        messages = self._out.copy()
+        self._out.clear()
+        return messages
+
+    def snapshot(self, now_ms: float) -> Snapshot:
+        transport = self.transport
+        lag_ms = transport.performer.usual_lag_ms(transport.weights) if transport.state in UNDER_WAY else 0.0
+        position_ms, rate = transport.playhead.earlier(min(now_ms - lag_ms, self.next_ms))
+        position_ms = min(position_ms, transport.timeline.length_ms)
+        bar, beat = transport.timeline.grid.bar_and_beat(position_ms)
+        return Snapshot(
+            state=transport.state,
+            position_ms=position_ms,
+            length_ms=transport.timeline.length_ms,
+            bar=bar,
+            beat=beat,
+            rate=rate,
+            values=dict(self._mixer.values),
+            options=self._mixer.options,
+            pad=self._mixer.point,
+            rehearsal=self._rehearsal,
+            swapped=self._mixer.swapped,
+            replaying=bool(self.cues),
+            cued=self.cues.has_timed,
+            time_ms=now_ms,
+            loads=self._loads,
+        )
+
+    def _deadlines_ms(self) -> tuple[float, float, float, float]:
+        """In the order that they take at one instant."""
+        transport, cue_ms = self.transport, self.cues.next_position_ms
+        reachable = transport.state in UNDER_WAY and cue_ms < (transport.loop_ms or (0, math.inf))[1]
+        return (
+            transport.playhead.when(cue_ms) if reachable else math.inf,
+            transport.next_ms,
+            self._mixer.next_ms(transport.state == "playing"),
+            self.cues.next_time_ms,
+        )
+
+    def _advance(self, until_ms: float) -> None:
+        while (due_ms := min(deadlines_ms := self._deadlines_ms())) <= until_ms:
+            placed, music, glide, _ = (deadline_ms == due_ms for deadline_ms in deadlines_ms)
+            self.now_ms = max(self.now_ms, due_ms)
+            self._out += self._guard.take(self.now_ms, inclusive=not (placed or music or glide))
+            if placed:
+                self._obey(self.cues.take_placed())
+            elif music or glide:
+                if self._mixer.is_gliding:
+                    self._mixer.update(self._now())
+                    self._adjust()
+                if music and self.transport.next_ms <= self.now_ms + 1e-6:
+                    self.transport.run(self.now_ms)
+            else:
+                self._obey(self.cues.take_timed())
+        self.now_ms = until_ms
+        self._out += self._guard.take(until_ms)
+
+    def _obey_person(self, command: Command) -> None:
+        if isinstance(command, c.PlayOrPause):
+            command = c.Pause() if self.transport.state in UNDER_WAY else c.Play()
+        restarts = isinstance(command, c.Play) and self.transport.state == "ended"
+        if self.cues.until_touched and isinstance(command, c.Set | c.MovePad | c.Swap):
+            self._replay(c.Replay(()))
+        self._obey(command)
+        if isinstance(command, c.Play | c.Pause | c.Panic):
+            self.cues.hold(self.now_ms, not isinstance(command, c.Play))
+        if restarts or isinstance(command, c.Stop | c.Seek | c.GoTo):
+            self.cues.relocate(self.transport.playhead.at(self.now_ms))
+
+    def _obey(self, command: Command) -> None:
+        transport, now_ms = self.transport, self.now_ms
+        if isinstance(command, c.Play | c.Tap) and transport.state not in UNDER_WAY:
+            self._open(command)
+        if not isinstance(command, c.Load | c.Record | c.Replay):
+            self.journal.append((now_ms, command))
+        match command:
+            case c.Play(at_once) if transport.state not in UNDER_WAY:
+                transport.play(now_ms, at_once=at_once)
+            case c.Pause() | c.Panic():
+                transport.pause(now_ms, everywhere=isinstance(command, c.Panic))
+            case c.Stop():
+                transport.stop(now_ms)
+            case c.Seek(position_ms) if not math.isnan(position_ms):
+                transport.seek(now_ms, position_ms)
+            case c.GoTo(bar, beat):
+                if (position := transport.timeline.place(bar, beat)) is not None:
+                    transport.seek(now_ms, position)
+            case c.Tap(velocity):
+                self._tap(velocity)
+            case c.UseInstrument(instrument) if instrument != self._guard.instrument:
+                self._use_instrument(instrument)
+            case c.Load(piece):
+                transport.stop(now_ms)
+                self._loads += 1
+                self._load(piece)
+            case c.Record() if transport.state in UNDER_WAY:
+                transport.conductor.begin(
+                    transport.playhead.at(now_ms), self._rehearsal.baton, upbeat=transport.state == "waiting"
+                )
+                self._open(c.Play(at_once=transport.state != "waiting"))
+                self._adjust()
+            case c.Replay():
+                self._replay(command)
+            case _:
+                self._change_settings(command)
+
+    def _change_settings(self, command: Command) -> None:
+        match command:
+            case c.Set():
+                self._mixer.set(command, self._now())
+            case c.MovePad():
+                self._mixer.move_pad(command, self._now())
+            case c.UsePad(pad):
+                self._mixer.use_pad(pad)
+            case c.Swap():
+                self._mixer.swap()
+            case c.Store():
+                self._mixer.store(command)
+            case c.Rehearse(changes):
+                self._rehearsal = replace(self._rehearsal, **changes)
+            case _:
+                return
+        self._adjust()
+
+    def _tap(self, velocity: int | None) -> None:
+        if self._rehearsal.baton == "off":
+            self._change_settings(c.Rehearse({"baton": "follow"}))
+        meant = self.transport.tap(self.now_ms)
+        values = {"tempo": tempo} if (tempo := self.transport.conductor.baton.tempo) else {}
+        if meant and velocity and self._rehearsal.tap_level:
+            values["level"] = (velocity - 64) * _TAP_DB_PER_STEP
+        if values:
+            self._change_settings(c.Set(values))
+
+    def _use_instrument(self, instrument: Instrument) -> None:
+        resume = self.transport.state in UNDER_WAY
+        self.transport.pause(self.now_ms)
+        self._guard = self.transport.performer.guard = Guard(instrument)
+        self._guard.take(self.now_ms)
+        if resume:
+            self.transport.play(self.now_ms, at_once=True)
+
+    def _load(self, piece: Piece) -> None:
+        timeline = Timeline(piece)
+        self._rehearsal = replace(
+            self._rehearsal, loop=None, mute=frozenset(), solo=frozenset(), balance_db={}
+        )
+        self._mixer.begin_piece(timeline.melody_balance_db)
+        self.transport: Transport = Transport(
+            self._weights(timeline), Performer(timeline.piece, self._guard), self._out
+        )
+        self._replay(c.Replay(()))
+
+    def _replay(self, replay: c.Replay) -> None:
+        self.cues: Cues = Cues(replay, self.transport.timeline, self.now_ms)
+
+    def _open(self, start: c.Play | c.Tap) -> None:
+        """Write the present state into the journal. The command that starts the music follows it there."""
+        transport = self.transport
+        position_ms = 0.0 if transport.state == "ended" else transport.playhead.at(self.now_ms)
+        changes = {
+            name: value for name, value in vars(self._rehearsal).items() if value != getattr(_PLAIN, name)
+        }
+        state = [
+            c.UseInstrument(self._guard.instrument),
+            c.Seek(position_ms),
+            *self._mixer.opening(self._now()),
+        ]
+        state += [c.Rehearse(changes), *([start] if transport.state in UNDER_WAY else [])]
+        fresh = transport.state in ("stopped", "ended")
+        self.journal.append((self.now_ms, Opening(tuple(state), fresh)))
+
+    def _now(self) -> Now:
+        playhead, grid = self.transport.playhead, self.transport.timeline.grid
+        beats, unit = grid.measure_at(playhead.at(self.now_ms) + 1).meter
+        return Now(self.now_ms, playhead.travel_q(self.now_ms), 4 * beats / unit)
+
+    def _weights(self, timeline: Timeline) -> Weights:
+        return Weights(timeline, dict(self._mixer.values), self._mixer.options, self._rehearsal)
+
+    def _adjust(self) -> None:
+        self.transport.adjust(self.now_ms, self._weights(self.transport.timeline))

@@ -1,0 +1,67 @@
+"""What comes out of the engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from sequencer.commands import Command
+from sequencer.rehearsal import Rehearsal
+
+State = Literal["stopped", "counting", "playing", "waiting", "paused", "ended"]
+UNDER_WAY: tuple[State, ...] = ("counting", "playing", "waiting")
+
+
+class Message(NamedTuple):
+    time_ms: float
+    data: bytes
+    voice: int | None = None  # a note's track
+
+
+@dataclass(slots=True)
+class Played:
+    """A note as performed, before the key guard. Times are the engine's."""
+
+    index: int  # into the piece's notes
+    pitch: int
+    onset_ms: float
+    offset_ms: float  # infinite while it is held
+    level_db: float
+    velocity: int
+    delay_ms: float  # the hammer's and the track's
+    heard_ms: float = 0.0
+    cancelled: bool = False  # a pause came before it left the delay queue
+
+
+class BeatMark(NamedTuple):
+    time_ms: float
+    travel_q: float  # quarter notes played so far, whatever loops and seeks came between
+    meter: tuple[int, int] | None  # on a bar's first beat
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A journal entry: the commands that bring a new engine to this one's state, and start it."""
+
+    commands: tuple[Command, ...]
+    fresh: bool  # a performance begins here, rather than goes on
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """The engine at an instant. The place is the one being heard, even on a late instrument."""
+
+    state: State
+    position_ms: float  # nominal
+    length_ms: float
+    bar: int
+    beat: float  # in the meter's units, from 1
+    rate: float  # nominal ms per real ms, with the rules' share; 0 when still
+    values: Mapping[str, float]  # every control
+    options: Mapping[str, str]
+    pad: tuple[float, float] | None  # None until something places it
+    rehearsal: Rehearsal
+    swapped: bool  # the stored set is being heard
+    replaying: bool
+    cued: bool  # the take has moves to come that need no music to reach them
+    time_ms: float
+    loads: int  # how many Load commands it follows, which tells its piece

@@ -1,0 +1,142 @@
+"""All that stands between the performance and the port: the delay queue, the keys, and the pedals."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pdmfile.piece import DRUM_CHANNEL
+from sequencer.delay_queue import DelayQueue
+from sequencer.events import Message
+from sequencer.instrument import Instrument
+from sequencer.keys import CONTROL, Keys, Press
+
+SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
+_PEDAL_DOWN = 64
+ALL_CHANNELS = range(1, 17)
+
+
+def silence(channels: Iterable[int]) -> list[bytes]:
+    """Pedals first, since "all notes off" leaves pedalled notes sounding."""
+    return [
+        bytes((0xAF + c, controller, 0))
+        for c in channels
+        for controller in (SUSTAIN, SOSTENUTO, SOFT, 123, 120)
+    ]
+
+
+@dataclass(eq=False, slots=True)
+class _PedalMove:
+    channel: int
+    value: int
+    time_ms: float
+    cancelled: bool = False
+
+
+class Guard:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
+        self.queue: DelayQueue[Press | _PedalMove | bytes] = DelayQueue()
+        self.keys = Keys(instrument, self.queue)
+        self._channels: set[int] = set()  # those that have been sent anything
+        self._pedal: dict[int, int] = {}  # as last planned
+        self._raised_ms: dict[int, float] = {}
+        self._held_back: dict[int, list[_PedalMove]] = {}
+        self._other_pedals: set[tuple[int, int]] = set()
+        self._lanes_ms: dict[object, float] = {}
+
+    def control(self, data: bytes, time_ms: float) -> None:
+        """Queue a channel message. Each channel's keep their order, whatever their delays."""
+        channel = (data[0] & 15) + 1
+        is_pedal = data[0] >> 4 == 0xB and data[1] in (SOSTENUTO, SOFT)
+        if (is_pedal or self.instrument.controllers) and (
+            channel != DRUM_CHANNEL or self.instrument.percussion
+        ):
+            channel = channel if channel == DRUM_CHANNEL else self.instrument.channel or channel
+            if is_pedal:
+                self._other_pedals.add((channel, data[1]))
+            self.queue.put(
+                self._in_turn(channel, time_ms), bytes((data[0] & 0xF0 | channel - 1, *data[1:])), CONTROL
+            )
+
+    def prepare(self, data: bytes, time_ms: float) -> None:
+        """Queue a sampler's key switch, controller or bend just ahead of its note. A piano gets none."""
+        if self.instrument.controllers:
+            channel = self.instrument.channel or (data[0] & 15) + 1
+            self.queue.put(time_ms, bytes((data[0] & 0xF0 | channel - 1, *data[1:])), CONTROL)
+
+    def sync(self, data: bytes, time_ms: float) -> None:
+        """Queue a clock or song position message."""
+        self.queue.put(self._in_turn("sync", time_ms), data, CONTROL)
+
+    def pedal(self, channel: int, value: int, time_ms: float) -> None:
+        if channel == DRUM_CHANNEL:
+            return
+        channel = self.instrument.channel or channel
+        before, self._pedal[channel] = self._pedal.get(channel, 0), value
+        if value == before:
+            return
+        move = _PedalMove(channel, value, self._in_turn(("pedal", channel), time_ms))
+        if value >= _PEDAL_DOWN:
+            ready_ms = self._raised_ms.get(channel, -math.inf) + self.instrument.pedal_gap_ms
+            if ready_ms > move.time_ms:
+                move.time_ms = ready_ms
+                self._held_back.setdefault(channel, []).append(move)
+        else:
+            overtaken = [late for late in self._held_back.pop(channel, ()) if late.time_ms > move.time_ms]
+            for late in overtaken:
+                late.cancelled = True
+            if before >= _PEDAL_DOWN and not overtaken:
+                self._raised_ms[channel] = move.time_ms
+        self.queue.put(move.time_ms, move, CONTROL)
+
+    def lift_pedals(self, time_ms: float) -> None:
+        for channel in self._pedal:
+            self.pedal(channel, 0, time_ms)
+        for channel, controller in sorted(self._other_pedals):
+            self.control(bytes((0xAF + channel, controller, 0)), time_ms)
+
+    def take(self, until_ms: float, *, inclusive: bool = True) -> list[Message]:
+        """The messages that are due."""
+        messages: list[Message] = []
+        while self.queue.next_ms < until_ms or (inclusive and self.queue.next_ms == until_ms):
+            time_ms, rank, item = self.queue.take()
+            if isinstance(item, Press):
+                self._channels.add(item.key[0])
+                messages += (Message(time_ms, *sent) for sent in self.keys.due(time_ms, rank, item))
+            else:
+                messages += (Message(time_ms, data) for data in self._bytes(item))
+        self.queue.now_ms = until_ms
+        return messages
+
+    def silence(self, time_ms: float, *, everywhere: bool = False) -> list[Message]:
+        """Drop what is queued, and return what leaves no key or pedal down."""
+        self.queue.drain()
+        released = [Message(time_ms, *sent) for sent in self.keys.lift_all(time_ms)]
+        self._raised_ms = dict.fromkeys(self._pedal, time_ms)
+        self._pedal = dict.fromkeys(self._pedal, 0)
+        self._held_back.clear()
+        self._lanes_ms.clear()
+        self._other_pedals.clear()
+        channels = ALL_CHANNELS if everywhere else sorted(self._channels)
+        self._channels.clear()
+        return released + [Message(time_ms, data) for data in silence(channels)]
+
+    def _in_turn(self, lane: object, time_ms: float) -> float:
+        self._lanes_ms[lane] = max(time_ms, self._lanes_ms.get(lane, -math.inf))
+        return self._lanes_ms[lane]
+
+    def _bytes(self, item: _PedalMove | bytes) -> list[bytes]:
+        if isinstance(item, bytes):
+            messages = [item]
+        elif item.cancelled:
+            messages = []
+        elif half := self.instrument.half_pedal_channel:
+            switch = 127 * (item.value >= _PEDAL_DOWN)
+            messages = [
+                bytes((0xAF + item.channel, SUSTAIN, switch)),
+                bytes((0xAF + half, SUSTAIN, item.value)),
+            ]
+        else:
+            messages = [bytes((0xAF + item.channel, SUSTAIN, item.value))]
+        self._channels.update((data[0] & 15) + 1 for data in messages if data[0] < 0xF0)
+        return messages

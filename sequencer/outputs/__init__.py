@@ -1,0 +1,1 @@
+"""Where MIDI goes: ports, the built-in piano, raw bytes, or nowhere."""

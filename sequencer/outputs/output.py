@@ -1,0 +1,88 @@
+"""What every output can do, and opening one from the words that a person gives."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+from sequencer.errors import OutputError
+
+SYNTH, VIRTUAL, NONE, RAW = "synth", "virtual", "none", "raw:"
+_RETRY_S = 2.0
+
+
+class Output(Protocol):
+    """Used by one thread. `send` and `check` raise OutputError while it is gone or blocked."""
+
+    name: str  # opens it again
+
+    def send(self, messages: Sequence[bytes]) -> None:
+        """Send whole messages now, without blocking."""
+
+    def check(self) -> None:
+        """Make sure that it still works, and connect again if it has come back."""
+
+    def close(self) -> None: ...
+
+
+class Silent:
+    name = NONE
+
+    def send(self, messages: Sequence[bytes]) -> None:
+        """There is nowhere to send them."""
+
+    def check(self) -> None:
+        """Nothing can go wrong."""
+
+    def close(self) -> None:
+        """Nothing was opened."""
+
+
+class Piano:
+    """The built-in piano, whose process is started again when its audio device comes back."""
+
+    name = SYNTH
+
+    def __init__(self) -> None:
+        from sequencer.synth.speaker import Speaker
+
+        self._speaker = Speaker()
+        self._failed_s: float | None = None
+
+    def send(self, messages: Sequence[bytes]) -> None:
+        self._speaker.send(messages)
+
+    def check(self) -> None:
+        try:
+            self._speaker.check()
+        except OutputError:
+            if self._failed_s is None or time.monotonic() - self._failed_s < _RETRY_S:
+                self._failed_s = self._failed_s or time.monotonic()
+                raise
+            self._failed_s = time.monotonic()
+            self._speaker.close()
+            self._speaker, self._failed_s = type(self._speaker)(), None
+
+    def close(self) -> None:
+        self._speaker.close()
+
+
+def open_output(name: str, *, append: bool = False) -> Output:
+    """Open `synth`, `virtual`, `none`, `raw:PATH`, or the port with this in its name. Raises OutputError."""
+    word = name.strip().lower()
+    if word == NONE:
+        return Silent()
+    if word == SYNTH:
+        return Piano()
+    if word.startswith(RAW):
+        from sequencer.outputs.raw import Raw
+
+        return Raw(Path(name.strip()[len(RAW) :]).expanduser(), append=append)
+    from sequencer.outputs.port import Port, Virtual
+
+    return Virtual() if word == VIRTUAL else Port(name)
+
+
+def is_port(name: str) -> bool:
+    word = name.strip().lower()
+    return word not in (SYNTH, VIRTUAL, NONE) and not word.startswith(RAW)

@@ -1,0 +1,186 @@
+"""Playing, steering and rendering from a script."""
+
+import atexit
+import os
+import warnings
+from pathlib import Path
+from typing import Any, Self
+
+from pdmfile.piece import Piece
+from rules.controls import OPTIONS, TARGETS, control_for, setting
+from rules.errors import SettingsWarning
+from rules.palette_file import load_emotion, load_palette
+from rules.tomlfile import known, number, whole
+from sequencer import commands as c
+from sequencer.errors import OutputError
+from sequencer.events import UNDER_WAY
+from sequencer.instrument import Instrument
+from sequencer.instrument_file import load_instrument
+from sequencer.outputs.output import SYNTH
+from sequencer.rehearsal import checked
+from sequencer.rendering import perform, write_performance
+from sequencer.session import Session
+from sequencer.takes.reader import read_take
+from sequencer.timeline import Timeline
+
+Source = str | os.PathLike[str]
+_MAX_GLIDE_S = 3600
+
+
+class Player:
+    """Plays a piece on a scheduler thread of this process. Any thread may call any method.
+
+    A wrong name or value raises SettingsError, and an output that cannot be opened OutputError.
+    """
+
+    def __init__(
+        self, piece: Piece, out: str = SYNTH, *, palette: Source = "default", instrument: Source | None = None
+    ) -> None:
+        setup = c.use_palette(load_palette(palette))
+        self._session = Session(_instrument(instrument, built_in=out == SYNTH))
+        self._remotes: list[Any] = []
+        atexit.register(self.close)
+        try:
+            self._session.use_output(out)
+        except OutputError as fault:
+            if out != SYNTH:
+                self.close()
+                raise
+            warnings.warn(f"playing in silence: {fault}", SettingsWarning, stacklevel=2)
+        self.load(piece)
+        self._session.send(*setup)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def playing(self) -> bool:
+        return self._session.sync().state in UNDER_WAY
+
+    @property
+    def bar(self) -> int:
+        """The bar that is being heard."""
+        return self._session.sync().bar
+
+    def get(self, name: str) -> float | str:
+        """The present value of a control or option; of a rule, that of its first side."""
+        name, snapshot = known(name, [*TARGETS, *OPTIONS], "rule or setting"), self._session.sync()
+        return snapshot.options[name] if name in OPTIONS else snapshot.values[control_for(name).name]
+
+    def load(self, piece: Piece) -> None:
+        """Change piece, keeping the settings."""
+        self._session.load(piece)
+        self._timeline = Timeline(self._session.piece)
+
+    def play(self) -> None:
+        self._session.send(c.Play())
+
+    def pause(self) -> None:
+        self._session.send(c.Pause())
+
+    def stop(self) -> None:
+        self._session.send(c.Stop())
+
+    def seek(self, bar: int) -> None:
+        self._timeline.require(bar)
+        self._session.send(c.GoTo(bar))
+
+    def set(self, name: str, value: float | str, *, glide_s: float = 0.0) -> None:
+        """Set `tempo`, `level`, `melody`, `lead`, a rule, one side of a rule, or an option."""
+        self._session.send(c.Set(*setting(name, value), _glide_ms(glide_s)))
+
+    def pad(self, x: float, y: float, *, glide_s: float = 0.0) -> None:
+        self._session.send(c.MovePad(number(x, "x", -1, 1), number(y, "y", -1, 1), _glide_ms(glide_s)))
+
+    def emotion(self, name: str, *, glide_s: float = 0.0) -> None:
+        self._session.send(c.use_emotion(load_emotion(name), _glide_ms(glide_s)))
+
+    def palette(self, source: Source, *, glide_s: float = 0.0) -> None:
+        self._session.send(*c.use_palette(load_palette(source), _glide_ms(glide_s)))
+
+    def store(self) -> None:
+        """Keep the present settings for `swap`."""
+        self._session.send(c.Store())
+
+    def swap(self) -> None:
+        """Exchange the present settings with the stored ones, which are deadpan at first."""
+        self._session.send(c.Swap())
+
+    def tap(self, velocity: int | None = None) -> None:
+        self._session.send(c.Tap(None if velocity is None else whole(velocity, "velocity", 1, 127)))
+
+    def rehearse(self, **changes: Any) -> None:
+        """Change any of the rehearsal settings that docs/python.md lists, such as `loop=(5, 8)`."""
+        changes = checked(changes)
+        if changes.get("loop"):
+            self._timeline.require(changes["loop"][0])
+        self._session.send(c.Rehearse(changes))
+
+    def record(self, path: Source | None) -> None:
+        """Start saving a take, or with None stop."""
+        if path is None:
+            self._session.stop_recording()
+        else:
+            self._session.record(Path(path))
+
+    def replay(self, take: Source) -> None:
+        self._session.send(c.Stop(), *read_take(take, self._session.piece).without_instrument().commands())
+
+    def save(self, path: Source) -> None:
+        """Write what was just played as .mid, .wav or .csv."""
+        self._session.save_performance(Path(path))
+
+    def listen_osc(self, port: int, host: str = "127.0.0.1") -> None:
+        from sequencer.remote.osc import OscServer
+
+        self._remotes.append(OscServer(self._session, port, host))
+
+    def listen_midi(self, port: str) -> None:
+        """Take taps, and the knobs that have been learned, from a MIDI input."""
+        from sequencer.remote.midi_control import MidiControl
+
+        self._remotes.append(MidiControl(self._session, port))
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Wait until the music has ended or been stopped, and say whether it has."""
+        session = self._session
+        session.sync()
+        over = session.wait_for(session.is_over, timeout_s)
+        if session.death:
+            raise OutputError(session.death)
+        return over
+
+    def close(self) -> None:
+        """Silence the output and let go of it. This also happens when the script ends."""
+        atexit.unregister(self.close)
+        self._session.close()
+        while self._remotes:
+            self._remotes.pop().close()
+
+
+def render(
+    piece: Piece,
+    path: Source,
+    *,
+    palette: Source = "default",
+    instrument: Source | None = None,
+    take: Source | None = None,
+) -> None:
+    """Write a performance as .mid, .wav or .csv."""
+    built_in = Path(path).suffix.lower() == ".wav"
+    moves = read_take(take, piece) if take else None
+    if moves and (instrument or built_in):
+        moves = moves.without_instrument()
+    setup = c.use_palette(load_palette(palette))
+    write_performance(perform(piece, _instrument(instrument, built_in=built_in), setup, moves), Path(path))
+
+
+def _instrument(source: Source | None, *, built_in: bool) -> Instrument:
+    return load_instrument(source or ("built-in" if built_in else "generic"))
+
+
+def _glide_ms(glide_s: float) -> float:
+    return 1000 * number(glide_s, "glide_s", 0, _MAX_GLIDE_S)

@@ -1,0 +1,1 @@
+"""Control from outside: MIDI knobs and keys, and OSC."""

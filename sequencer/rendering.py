@@ -1,0 +1,96 @@
+"""Driving the engine in virtual time, and writing what it played to a file."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pdmfile.files import replacing
+from pdmfile.piece import Piece
+from sequencer.commands import Command, Play, Rehearse, Stop
+from sequencer.engine import Engine
+from sequencer.errors import OutputError
+from sequencer.events import UNDER_WAY, BeatMark, Message, Played
+from sequencer.instrument import Instrument
+from sequencer.takes.take import Take
+
+SUFFIXES = (".mid", ".midi", ".wav", ".csv")
+MAX_RENDER_MS = 12 * 3600 * 1000.0
+MAX_WAV_MS = 3 * 3600 * 1000.0
+MAX_MESSAGES = 3_000_000
+
+
+@dataclass(frozen=True)
+class Performance:
+    piece: Piece  # completed
+    notes: list[Played]  # in score order, before the key guard
+    messages: list[Message]  # in time order, after it
+    beats: list[BeatMark]
+
+    @property
+    def length_ms(self) -> float:
+        return self.messages[-1].time_ms if self.messages else 0.0
+
+
+def perform(
+    piece: Piece, instrument: Instrument, setup: Iterable[Command] = (), take: Take | None = None
+) -> Performance:
+    """Play a piece to its end. After a take's last move, a loop runs out and a wait for a tap stops."""
+    engine = Engine(piece, instrument)
+    transport = engine.transport
+    transport.marks = []
+    messages = engine.step(0.0, [*setup, *(take.commands() if take else [Play()])])
+    while (next_ms := engine.next_ms) < math.inf:
+        if next_ms > MAX_RENDER_MS or len(messages) > MAX_MESSAGES:
+            raise OutputError("the performance passes the limit of a render: 12 hours, or 3 million messages")
+        unloop = transport.loop_ms and not engine.cues.has_timed and transport.turns
+        messages += engine.step(next_ms, [Rehearse({"loop": None})] if unloop else [])
+        engine.journal.clear()
+    if transport.state in UNDER_WAY:
+        messages += engine.step(engine.now_ms, [Stop()])
+    notes = sorted(
+        (note for note in transport.performer.played if not note.cancelled), key=lambda note: note.index
+    )
+    return Performance(transport.timeline.piece, notes, messages, transport.marks)
+
+
+def check_suffix(path: Path) -> str:
+    if path.suffix.lower() not in SUFFIXES:
+        raise OutputError(f"{path}: the name must end in .mid, .wav or .csv")
+    return path.suffix.lower()
+
+
+def write_performance(
+    performance: Performance,
+    path: Path,
+    soundfont: Path | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> None:
+    """Write a .mid, .wav or .csv file, whole or not at all."""
+    suffix = check_suffix(path)
+    if suffix == ".wav" and performance.length_ms > MAX_WAV_MS:
+        raise OutputError(f"{path}: the performance is longer than the limit of 3 hours for a .wav")
+    with replacing(path) as draft:
+        if suffix == ".csv":
+            from sequencer.csv_file import write_csv
+
+            write_csv(performance.piece, performance.notes, draft)
+        elif suffix != ".wav":
+            _write_midi(performance, draft)
+        elif soundfont:
+            from sequencer.synth.soundfont import render_soundfont
+
+            with tempfile.TemporaryDirectory() as folder:
+                _write_midi(performance, Path(folder, "performance.mid"))
+                render_soundfont(Path(folder, "performance.mid"), soundfont, draft)
+        else:
+            from sequencer.synth.wav import write_wav
+
+            write_wav([(message.time_ms, message.data) for message in performance.messages], draft, progress)
+
+
+def _write_midi(performance: Performance, path: Path) -> None:
+    from sequencer.midi_file import write_midi
+
+    write_midi(performance.piece, performance.messages, performance.beats, path)

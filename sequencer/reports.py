@@ -1,0 +1,48 @@
+"""What passes between the scheduler and its owner, besides the engine's commands."""
+
+from dataclasses import dataclass, field
+
+from sequencer.commands import Command
+from sequencer.events import Opening, Played, Snapshot
+
+
+@dataclass(frozen=True)
+class UseOutput:
+    name: str
+
+
+@dataclass(frozen=True)
+class Heard:
+    """A command that a MIDI message gave. It is dropped if the message is an echo of our own."""
+
+    command: Command
+    data: bytes
+    same_device: bool
+
+
+@dataclass(frozen=True)
+class Quit: ...
+
+
+Request = Command | UseOutput | Heard | Quit
+
+
+@dataclass(frozen=True)
+class Lateness:
+    """How long after its deadline MIDI has lately been handed to the output."""
+
+    median_ms: float = 0.0
+    p95_ms: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    snapshot: Snapshot
+    done: int  # how many batches of requests have been dealt with
+    output: str
+    refusal: str | None = None  # why the last output that was asked for could not be opened
+    fault: str | None = None  # why the music is waiting for its output
+    lateness: Lateness = Lateness()
+    heard: list[Played] = field(default_factory=list)  # notes that have begun to sound since the last report
+    journal: list[tuple[float, Command | Opening]] = field(default_factory=list)
+    crash: str | None = None

@@ -1,0 +1,1 @@
+"""Takes: every move and tap of a performance, as text."""

@@ -1,0 +1,201 @@
+"""Reading a take, whether it was recorded or written by hand."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from pdmfile.files import plain, read_text
+from pdmfile.piece import Piece
+from pdmfile.values import MAX_BAR
+from rules.controls import NEUTRAL, PLAIN_OPTIONS, setting
+from rules.errors import SettingsError, SettingsWarning
+from rules.palette import CORNERS, Pad, Palette
+from rules.palette_file import PALETTES, load_palette
+from rules.tomlfile import known, naming, number, spelled, whole
+from sequencer import commands as c
+from sequencer.instrument_file import INSTRUMENTS, load_instrument
+from sequencer.rehearsal import bar_range, checked
+from sequencer.takes.take import SIGNATURE, VERSION, Take, fingerprint
+from sequencer.takes.words import MAX_TIME_MS, Words
+from sequencer.timeline import Timeline
+
+_BARE: dict[str, c.Command] = {"pause": c.Pause(), "stop": c.Stop(), "panic": c.Panic(), "swap": c.Swap()}
+_VERBS = (
+    "play",
+    *_BARE,
+    "seek",
+    "set",
+    "glide",
+    "palette",
+    "pad",
+    "tap",
+    "store",
+    "rehearse",
+    "instrument",
+    "corners",
+)
+
+
+def read_take(path: str | os.PathLike[str], piece: Piece, names: tuple[str, ...] = ()) -> Take:
+    """Read a take for a piece, which may also go by other `names`. Raises SettingsError."""
+    path, timeline = Path(path), Timeline(piece)
+    lines = read_text(path, error=SettingsError).split("\n")
+    cues: list[c.Cue] = []
+    recorded = False
+    for line_number, line in enumerate(lines, 1):
+        words = Words(line)
+        try:
+            with naming(f"{path}, line {line_number}"):
+                if words.skip(SIGNATURE):
+                    if whole(words.text("the version"), "the version", 1, 10**6) > VERSION:
+                        raise SettingsError("this take was made by a newer Agogic; upgrade to read it")
+                elif words.skip("score"):
+                    recorded = _check_score(words, piece, names)
+                elif words:
+                    found = _cues(words, timeline, path.parent)
+                    words.end()
+                    cues += found
+        except SettingsError:
+            if not (recorded and line_number == len(lines)):
+                raise
+            warnings.warn(
+                f"{path}: its last line was cut short, and is left out", SettingsWarning, stacklevel=2
+            )
+    if not cues:
+        raise SettingsError(
+            f"{path}: holds no moves; a line of a take looks like `at bar 9 glide to sad over 2 bars`"
+        )
+    return Take(tuple(cues))
+
+
+def _check_score(words: Words, piece: Piece, names: tuple[str, ...]) -> bool:
+    """Refuse a take of another score, and say whether this one was recorded."""
+    parts = [words.text("the score's name")]
+    while words:
+        parts.append(words.text(""))
+    mark = parts.pop().lower() if len(parts) > 1 and re.fullmatch("[0-9a-fA-F]{8}", parts[-1]) else None
+    name = " ".join(parts)
+    same_name = spelled(name) in {spelled(plain(other)) for other in (piece.name, *names)}
+    if mark and mark != fingerprint(piece) and same_name:
+        raise SettingsError(f"this take is for {name!r} with other notes; was it made with other repeats?")
+    if mark != fingerprint(piece) and (mark or not same_name):
+        raise SettingsError(f"this take is for {name!r}, not for {piece.name or next(iter(names), '')!r}")
+    return mark is not None
+
+
+def _cues(words: Words, timeline: Timeline, folder: Path) -> list[c.Cue]:
+    if not words.skip("at"):
+        raise SettingsError("a move starts with `at`, such as `at bar 9` or `at 12.5s`")
+    if words.peek() != "bar":
+        time_ms = number(round(words.time_ms("the time"), 3), "the time in ms", 0, MAX_TIME_MS)
+        return [c.Cue(command, time_ms) for command in _commands(words, timeline, folder)]
+    bar, beat, occurrence = _place(words, timeline)
+    return [c.Cue(command, None, bar, beat, occurrence) for command in _commands(words, timeline, folder)]
+
+
+def _place(words: Words, timeline: Timeline) -> tuple[int, float, int]:
+    words.skip("bar")
+    bar = whole(words.text("the bar's number"), "the bar", -MAX_BAR, MAX_BAR)
+    beat = number(words.text("the beat"), "the beat", 1, 1025) if words.skip("beat") else 1.0
+    occurrence = whole(words.text("the pass"), "the pass", 1, 1000) if words.skip("pass") else 1
+    timeline.require(bar, occurrence)
+    return bar, beat, occurrence
+
+
+def _commands(words: Words, timeline: Timeline, folder: Path) -> list[c.Command]:
+    match verb := known(words.text("what to do"), _VERBS, "move"):
+        case "play":
+            return [c.Play(words.skip("at-once"))]
+        case "seek" if words.peek() == "bar":
+            return [c.Seek(timeline.place(*_place(words, timeline)) or 0.0)]
+        case "seek":
+            return [c.Seek(words.time_ms("the position"))]
+        case "set" | "glide" | "palette" | "pad":
+            return _move(verb, words, folder)
+        case "tap":
+            return [c.Tap(whole(words.text("the velocity"), "the velocity", 1, 127) if words else None)]
+        case "store" if words:
+            stored = _settings(words)
+            return [c.Store(stored.values, stored.options)]
+        case "store":
+            return [c.Store()]
+        case "rehearse":
+            changes = _changes(words)
+            for bar in (changes.get("loop") or ())[:1]:
+                timeline.require(bar)
+            return [c.Rehearse(changes)]
+        case "instrument":
+            return [c.UseInstrument(load_instrument(INSTRUMENTS.find(words.text("the instrument"), folder)))]
+        case "corners":
+            return [c.UsePad(None if words.skip("emotions") else _pad(words))]
+    return [_BARE[verb]]
+
+
+def _move(verb: str, words: Words, folder: Path) -> list[c.Command]:
+    words.skip("to")
+    if verb == "pad" or words.skip("pad") or re.fullmatch(r"[-+.\d]+,[-+.\d]+", words.peek()):
+        x, y = _point(words.text("the point"))
+        return [c.MovePad(x, y, *_glide(words, verb))]
+    if verb == "set" or "=" in words.peek():
+        return [c.use_emotion(_settings(words), *_glide(words, verb))]
+    palette = load_palette(PALETTES.find(words.text("the palette or emotion"), folder))
+    glide = _glide(words, verb)
+    return c.use_palette(palette, *glide) if verb == "palette" else [c.use_emotion(palette, *glide)]
+
+
+def _glide(words: Words, verb: str) -> tuple[float, float]:
+    return words.amount("the glide") if words.skip("over") else (0.0, float(verb == "glide"))
+
+
+def _point(word: str) -> tuple[float | None, float | None]:
+    if word.count(",") != 1:
+        raise SettingsError(f"the point {word[:40]!r} must be X,Y with no space, and decimals with a point")
+    x, y = (None if part == "-" else number(part, "a place on the pad", -1, 1) for part in word.split(","))
+    return x, y
+
+
+def _pairs(words: Words) -> list[tuple[str, str]]:
+    pairs = []
+    while words and words.peek() not in ("over", "corner"):
+        name, equals, value = words.text("").partition("=")
+        if not equals:
+            raise SettingsError(f"{name[:40]!r} must be NAME=VALUE, such as tempo=1.2")
+        pairs.append((spelled(name), value))
+    return pairs
+
+
+def _settings(words: Words, name: str = "") -> Palette:
+    palette = Palette(values=NEUTRAL, options=PLAIN_OPTIONS) if words.skip("all") else Palette()
+    place = None
+    for key, value in _pairs(words):
+        if key == "place":
+            x, y = _point(value)
+            place = x or 0.0, y or 0.0
+        else:
+            palette = palette.updated(*setting(key, value))
+    return Palette(name=name, values=palette.values, options=palette.options, place=place)
+
+
+def _pad(words: Words) -> Pad:
+    corners = []
+    while words.skip("corner"):
+        corners.append(_settings(words, words.text("the corner's name")))
+    if len(corners) != len(CORNERS):
+        raise SettingsError("`corners` takes `emotions`, or four times `corner NAME SETTINGS`")
+    return Pad(corners=tuple(corners))
+
+
+def _changes(words: Words) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for key, word in _pairs(words):
+        name, none = key.replace("-", "_"), word.lower() == "none"
+        parts = [] if none else word.split(",")
+        if name in ("mute", "solo"):
+            changes[name] = parts
+        elif name == "balance_db":
+            changes[name] = dict(part.partition(":")[::2] for part in parts)
+        else:
+            changes[name] = None if none else bar_range(word) if name == "loop" else word
+    return checked(changes)

@@ -1,0 +1,172 @@
+"""A piece indexed by time, so that no step and no seek costs more as the piece grows."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from pdmfile.completion import completed, melody_balance_db
+from pdmfile.grid import Grid, Measure
+from pdmfile.keywords import CONTROLLERS
+from pdmfile.piece import Midi, Pedal, Piece
+from rules.errors import SettingsError
+
+SNAP_MS = 2.0  # a beat this near a note is that note's: files round their times
+_AFTERMATH_MS = 5000.0  # controllers later than this after the last note are not waited for
+_DATA_ENTRY, _SELECTORS = (6, 38), (101, 100, 99, 98)
+_RESTING_CONTROLLERS = {1: 0, 7: 100, 10: 64, 11: 127, 66: 0, 67: 0}
+_FIRST_MODE_CONTROLLER = 120
+
+
+@dataclass(slots=True)
+class Moment:
+    notes: list[int] = field(default_factory=list)
+    controls: list[Pedal | Midi] = field(default_factory=list)
+
+
+class Timeline:
+    def __init__(self, piece: Piece) -> None:
+        self.piece = piece = completed(piece)
+        self.grid = Grid(piece)
+        self.length_ms = self.grid.length_ms
+        self.melody_balance_db = melody_balance_db(piece)
+        self.rows = [row for row in piece.tempo_deltas if row.time_ms < self.length_ms]
+        self.row_times_ms = [row.time_ms for row in self.rows]
+        moments: dict[float, Moment] = defaultdict(
+            Moment, {time_ms: Moment() for time_ms in self.row_times_ms}
+        )
+        for index, note in enumerate(piece.notes):
+            moments[note.time_ms].notes.append(index)
+        self._pedals: dict[tuple[int, bool], list[Pedal]] = defaultdict(list)
+        self._settings: dict[bytes, list[tuple[float, int, list[bytes]]]] = defaultdict(list)
+        for control in self._controls():
+            if control.time_ms <= self.length_ms + _AFTERMATH_MS:
+                moments[control.time_ms].controls.append(control)
+        self.times_ms = sorted(moments)
+        self.moments = [moments[time_ms] for time_ms in self.times_ms]
+        self.end_ms = max([self.length_ms, *self.times_ms[-1:]])
+        self._beats: dict[float | None, tuple[list[float], set[float]]] = {}
+        self.beats(None)
+        self._numbered: dict[int, list[Measure]] = defaultdict(list)
+        for before, measure in pairwise([None, *self.grid.measures]):
+            # The two halves of a bar that a repeat sign splits are one occurrence.
+            if measure and not (before and measure.skipped_q and before.number == measure.number):
+                self._numbered[measure.number].append(measure)
+
+    def snapped(self, position_ms: float) -> float:
+        index = bisect_left(self.times_ms, position_ms)
+        nearest = min(
+            self.times_ms[max(0, index - 1) : index + 1], key=lambda t: abs(t - position_ms), default=math.inf
+        )
+        return nearest if abs(nearest - position_ms) <= SNAP_MS else position_ms
+
+    def beats(self, beat_q: float | None) -> tuple[list[float], set[float]]:
+        """The times of all beats, and of those that start a bar."""
+        if beat_q not in self._beats:
+            found = [beat for measure in self.grid.measures for beat in self.grid.beats(measure, beat_q)]
+            snapped = {self.snapped(beat.time_ms): beat.first for beat in reversed(found)}
+            self._beats[beat_q] = sorted(snapped), {time_ms for time_ms, first in snapped.items() if first}
+        return self._beats[beat_q]
+
+    def place(self, bar: int, beat: float = 1.0, occurrence: int = 1) -> float | None:
+        found = self._numbered.get(bar, [])
+        if len(found) < occurrence:
+            return None
+        return self.snapped(self.grid.time_of(found[occurrence - 1], beat))
+
+    def require(self, bar: int, occurrence: int = 1) -> None:
+        """Raise SettingsError unless the piece has a bar."""
+        if bar not in self._numbered:
+            raise SettingsError(
+                f"there is no bar {bar}; the piece has bars {min(self._numbered)} to {max(self._numbered)}"
+            )
+        if len(self._numbered[bar]) < occurrence:
+            raise SettingsError(f"bar {bar} is not played {occurrence} times")
+
+    def span(self, first: int, last: int, position_ms: float) -> tuple[float, float] | None:
+        """Where a range of bars starts and ends: the pass that holds the position, or else the first."""
+        spans: list[tuple[float, float]] = []
+        previous = None
+        for measure in self.grid.measures:
+            inside = first <= measure.number <= last
+            if inside and previous is not None and previous <= measure.number:
+                spans[-1] = spans[-1][0], measure.end_ms
+            elif inside:
+                spans.append((measure.start_ms, measure.end_ms))
+            previous = measure.number if inside else None
+        spans = [(self.snapped(start_ms), self.snapped(end_ms)) for start_ms, end_ms in spans]
+        spans = [span for span in spans if span[1] - span[0] > 10 * SNAP_MS]
+        return next((span for span in spans if span[0] <= position_ms < span[1]), spans[0] if spans else None)
+
+    def setup(self) -> list[bytes]:
+        """The header's banks, programs, pan and reverb."""
+        messages = []
+        for track in self.piece.tracks:
+            nibble = track.channel - 1
+            for name, controller in CONTROLLERS.items():
+                if (value := getattr(track, name)) is not None:
+                    messages.append(bytes((0xB0 | nibble, controller, value)))
+            if track.program is not None:
+                messages.append(bytes((0xC0 | nibble, track.program - 1)))
+        return list(dict.fromkeys(messages))
+
+    def controllers_at(self, position_ms: float) -> list[bytes]:
+        """The messages that put an instrument as it would be just before a position."""
+        resting: list[bytes] = []
+        latest = []
+        for key, history in self._settings.items():
+            if index := bisect_left(history, (position_ms,)):
+                latest.append(history[index - 1])
+            elif history[0][0] > position_ms:
+                resting += _resting(key)
+        return resting + self.setup() + [data for _, _, messages in sorted(latest) for data in messages]
+
+    def pedals_at(self, position_ms: float, option: str) -> dict[int, int]:
+        """Each pedalled channel's value just before a position."""
+        last = [
+            pedals[index - 1]
+            for pedals in self._pedals.values()
+            if is_used(pedals[0], option)
+            and (index := bisect_left(pedals, position_ms, key=lambda p: p.time_ms))
+        ]
+        raised = {channel: 0 for channel, _ in self._pedals}
+        return raised | {pedal.channel: pedal.value for pedal in sorted(last, key=lambda p: p.time_ms)}
+
+    def row_at(self, position_ms: float) -> int:
+        """The index of the DT row in force, or -1 before the first."""
+        return bisect_right(self.row_times_ms, position_ms) - 1
+
+    def _controls(self) -> list[Pedal | Midi]:
+        controls: list[Pedal | Midi] = []
+        pedals = list(self.piece.pedals)
+        selection: dict[int, dict[int, bytes]] = defaultdict(dict)
+        for order, midi in enumerate(self.piece.midi):
+            status, controller = midi.data[0], midi.data[1] if midi.data[0] >> 4 == 0xB else -1
+            if controller == 64:
+                pedals.append(Pedal(midi.time_ms, midi.data[2], (status & 15) + 1))
+            elif controller < _FIRST_MODE_CONTROLLER:  # the rest would end notes behind the guard's back
+                controls.append(midi)
+                if controller in _SELECTORS:
+                    kept = {c: data for c, data in selection[status].items() if c // 2 == controller // 2}
+                    selection[status] = kept | {controller: midi.data}
+                before = sorted(selection[status].values(), reverse=True) if controller in _DATA_ENTRY else []
+                key = midi.data[: 1 if controller < 0 else 2] + b"".join(before)
+                self._settings[key].append((midi.time_ms, order, [*before, midi.data]))
+        for pedal in sorted(pedals, key=lambda p: p.time_ms):
+            self._pedals[pedal.channel, pedal.automatic].append(pedal)
+            controls.append(pedal)
+        return controls
+
+
+def is_used(pedal: Pedal, option: str) -> bool:
+    return option == "auto" or (option == "score" and not pedal.automatic)
+
+
+def _resting(key: bytes) -> list[bytes]:
+    """What undoes a setting that only comes later in the piece."""
+    if key[0] >> 4 == 0xE:
+        return [key + b"\x00\x40"]
+    if key[0] >> 4 == 0xB and key[1] in _RESTING_CONTROLLERS:
+        return [key + bytes([_RESTING_CONTROLLERS[key[1]]])]
+    return []

@@ -1,0 +1,109 @@
+"""Where deltas meet k-values."""
+
+import math
+from collections.abc import Mapping, Sequence
+from operator import mul
+
+from pdmfile.piece import Note, Piece
+from rules import imprecision
+from rules.controls import CONTROLS, MAIN_CONTROLS
+from sequencer.rehearsal import Rehearsal
+from sequencer.timeline import Timeline
+
+MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
+SPOTLIGHT_K = 3.0
+CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
+_FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
+
+
+class Weights:
+    """The settings of one instant, lined up with a piece's columns."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        values: Mapping[str, float],
+        options: Mapping[str, str],
+        rehearsal: Rehearsal,
+    ) -> None:
+        self.timeline, self.options, self.rehearsal = timeline, options, rehearsal
+        self.values = values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
+        piece = timeline.piece
+        curved = CURVED_RULES if options["articulation"] == "bresin" else ()
+        self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
+        self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
+        self.dart = [
+            0.0 if name in curved else values.get(f"{name}.articulation", 0.0) for name in piece.dart_columns
+        ]
+
+    def level_db(self, note: Note) -> float:
+        return (
+            note.level_db
+            + self.timeline.piece.tracks[note.voice or 0].volume_db
+            + self.values["level"]
+            + (self.values["melody"] if note.melody else 0.0)
+            + self.rehearsal.level_db(note)
+            + _dot(self.dsl, note.dsl)
+        )
+
+    def lengthening_ms(self, note: Note) -> float:
+        """What the linear columns add to a note's nominal length."""
+        return _dot(self.dart, note.dart)
+
+    def shape(self, position_ms: float) -> float:
+        """The rules' factor on the rate at a position."""
+        row = self.timeline.row_at(position_ms)
+        delta = _dot(self.dt, self.timeline.rows[row].dt) if row >= 0 else 0.0
+        if k := self.values["imprecision.tempo"]:
+            delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
+        return min(MAX_SHAPE, max(MIN_SHAPE, 1 + delta))
+
+    def duration_ms(self, start_ms: float, end_ms: float) -> float:
+        """The real time from one position to a later one, at tempo 1, if nothing is moved."""
+        edges_ms = [start_ms, *(t for t in self._changes_ms(start_ms) if t < end_ms), end_ms]
+        return sum(
+            (edges_ms[i + 1] - edges_ms[i]) / self.shape(edges_ms[i]) for i in range(len(edges_ms) - 1)
+        )
+
+    def position_after(self, position_ms: float, duration_ms: float) -> float:
+        """The inverse of `duration_ms`."""
+        for change_ms in self._changes_ms(position_ms):
+            step_ms = (change_ms - position_ms) / self.shape(position_ms)
+            if step_ms >= duration_ms:
+                break
+            position_ms, duration_ms = change_ms, duration_ms - step_ms
+        return position_ms + duration_ms * self.shape(position_ms)
+
+    def _changes_ms(self, position_ms: float) -> list[float]:
+        following = self.timeline.row_at(position_ms) + 1
+        return self.timeline.row_times_ms[following : following + _FORECAST_ROWS]
+
+
+def effective_controls(piece: Piece) -> set[str]:
+    """The controls that change anything in a completed piece."""
+    names = {"tempo", "level", "lead", "imprecision.tempo", "imprecision.level"}
+    sides = (
+        ("tempo", piece.dt_columns, [row.dt for row in piece.tempo_deltas]),
+        ("level", piece.dsl_columns, [note.dsl for note in piece.notes]),
+        ("articulation", piece.dart_columns, [note.dart for note in piece.notes]),
+    )
+    for side, columns, rows in sides:
+        names |= {f"{name}.{side}" for at, name in enumerate(columns) if any(row[at] for row in rows)}
+    if any(note.melody for note in piece.notes):
+        names.add("melody")
+    return names & CONTROLS.keys()
+
+
+def _dot(weights: Sequence[float], deltas: Sequence[float]) -> float:
+    total: float = sum(map(mul, weights, deltas))
+    return total
+
+
+def _spotlit(values: Mapping[str, float], rule: str) -> dict[str, float]:
+    main = {control.name for control in MAIN_CONTROLS}
+    return {
+        name: math.copysign(max(SPOTLIGHT_K, abs(k)), k or 1)
+        if name.startswith(f"{rule}.")
+        else k * (name in main)
+        for name, k in values.items()
+    }
