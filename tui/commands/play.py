@@ -1,0 +1,50 @@
+"""`agogic play`: play and conduct."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from rules.errors import SettingsError
+from tui import options
+from tui.rehearsal_options import add_rehearsal
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scores", metavar="SCORE", nargs="*", help=f"{options.SCORE_HELP}; several make a set list"
+    )
+    add_live(parser)
+
+
+def add_live(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="OUT", help="part of a MIDI port's name, synth, virtual, raw:PATH or none "
+        "(default: the last one chosen, or synth)")  # fmt: skip
+    add("--no-tui", action="store_true", help="play with no interface, and exit at the end")
+    add("--osc", metavar="PORT", help="take OSC on this UDP port; HOST:PORT listens beyond loopback")
+    add("--control", metavar="PORT", help="take knobs and taps from the MIDI input with this in its name")
+    add("--record", metavar="TAKE", type=Path, help="save every move and tap in this file")
+    options.add_performance(parser)
+    add_rehearsal(parser, live=True)
+
+
+def run(args: argparse.Namespace, *, touring: bool = False) -> int:
+    from tui.stage import Stage
+
+    headless = args.no_tui or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    if headless and not args.scores:
+        raise SettingsError(
+            "name a score to play, such as `agogic play traumerei`; `agogic --help` tells more"
+        )
+    if not headless:
+        from tui.launch import play_on_screen
+
+        return play_on_screen(args, touring=touring)
+    from tui.headless import play_headless
+
+    stage = Stage(args)
+    try:
+        stage.prepare(touring=touring)
+        return play_headless(stage)
+    finally:
+        stage.close()

@@ -1,0 +1,84 @@
+"""Playing a set list with no interface."""
+
+import os
+import signal
+from collections import deque
+
+from sequencer import commands as c
+from sequencer.errors import OutputError
+from sequencer.events import UNDER_WAY
+from sequencer.outputs.output import SYNTH
+from sequencer.session import Session
+from tui import console
+from tui.stage import Stage
+
+_POLL_S = 0.05
+_RING_S = 1.5  # the built-in piano's last chord dies away
+_BETWEEN_PIECES_S = 2.0
+_SIGNAL_STATUS = 128
+
+
+def play_headless(stage: Stage) -> int:
+    watch = _Watch(stage.session)
+    if stage.silence:
+        console.say(stage.silence)
+    stage.start()
+    for index in range(len(stage.sources)):
+        if index:
+            stage.go_to(index)
+            stage.session.send(c.Play())
+        watch.until_over()
+        if index + 1 < len(stage.sources):
+            watch.linger(_BETWEEN_PIECES_S)
+        elif stage.session.report.output == SYNTH:
+            watch.linger(_RING_S)
+        if watch.ended_by:
+            return _SIGNAL_STATUS + watch.ended_by
+    return 0
+
+
+class _Watch:
+    """Handlers only take note of a signal, since one can arrive in the middle of a send."""
+
+    def __init__(self, session: Session) -> None:
+        self.ended_by = 0
+        self._session = session
+        self._signals: deque[int] = deque()
+        self._fault: str | None = None
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK"):
+            if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, lambda number, _: self._signals.append(number))
+
+    def until_over(self) -> None:
+        self._session.sync()
+        while self._turn() and not self._session.wait_for(self._session.is_over, _POLL_S):
+            pass
+
+    def linger(self, duration_s: float) -> None:
+        for _ in range(round(duration_s / _POLL_S)):
+            if self._turn():
+                self._session.wait_for(lambda: False, _POLL_S)
+
+    def _turn(self) -> bool:
+        session = self._session
+        while self._signals:
+            number = self._signals.popleft()
+            if number == getattr(signal, "SIGTSTP", None):
+                self._suspend()
+            else:
+                self.ended_by = number
+        while session.notices:
+            console.say(session.notices.popleft())
+        if session.death and not self.ended_by:
+            raise OutputError(session.death)
+        if (fault := session.report.fault) != self._fault:
+            console.say(f"{fault}; paused until it is back" if fault else "the output is back")
+            self._fault = fault
+        return not self.ended_by
+
+    def _suspend(self) -> None:
+        resume = self._session.snapshot.state in UNDER_WAY or bool(self._session.report.fault)
+        self._session.send(c.Pause())
+        self._session.sync()
+        os.kill(os.getpid(), signal.SIGSTOP)
+        self._session.send(*[c.Play(at_once=True)] * resume)

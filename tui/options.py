@@ -1,0 +1,120 @@
+"""The flags that several commands share, and what they ask of the engine."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pdmfile.piece import Piece
+from rules.controls import MAIN_CONTROLS, OPTIONS, setting
+from rules.errors import SettingsError
+from rules.loading import load_piece, locate
+from rules.palette import Palette
+from rules.palette_file import EMOTIONS, load_emotion, load_palette
+from rules.tomlfile import naming, number, spelled
+from sequencer import commands as c
+from sequencer.instrument import Instrument
+from sequencer.instrument_file import load_instrument
+from sequencer.rehearsal import checked
+from tui import console
+
+SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled piece's name"
+_METAVARS = {"tempo": "FACTOR", "level": "DB", "melody": "DB", "lead": "AMOUNT"}
+_OPTION_FLAGS = ("articulation", "pedal", "hammer", "anchor")
+
+
+@dataclass(frozen=True)
+class Setup:
+    palette: Palette
+    commands: tuple[c.Command, ...]  # the palette, and then each flag in turn
+    instrument: Instrument | None  # if one was named
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the score")
+    group.add_argument("--no-repeats", action="store_true", help="play straight through, without repeats")
+    group.add_argument(
+        "--model", metavar="FILE", type=Path, help="the learned performer, from `agogic learn`"
+    )
+
+
+def add_performance(parser: argparse.ArgumentParser) -> None:
+    add_reading(parser)
+    group = parser.add_argument_group("the performance (a later one in this list wins)")
+    add = group.add_argument
+    add(
+        "--palette",
+        metavar="NAME|FILE",
+        default="default",
+        help="a whole set of settings; see `agogic presets`",
+    )
+    add("--emotion", metavar="NAME", help=", ".join(EMOTIONS))
+    add("--pad", metavar="X,Y", help="a point on the pad: valence and activity, each -1 to 1")
+    add("--k", metavar="RULE=K", action="append", default=[], help="a rule's strength, -5 to 5; RULE.tempo, "
+        "RULE.level or RULE.articulation sets one side; repeatable; see `agogic rules`")  # fmt: skip
+    for control in MAIN_CONTROLS:
+        summary = f"{_lowered(control.sentence)} ({control.low:g} to {control.high:g})"
+        add(f"--{control.name}", metavar=_METAVARS[control.name], help=summary)
+    add("--instrument", metavar="NAME|FILE", help="what will play it; see `agogic presets`")
+    for name in _OPTION_FLAGS:
+        option = OPTIONS[name]
+        bare: dict[str, Any] = {"nargs": "?", "const": "on"} if option.choices == ("off", "on") else {}
+        add(f"--{name}", type=spelled, choices=option.choices, help=_lowered(option.sentence), **bare)
+    add("--seed", metavar="N", help="chooses the random variation; the same seed repeats it (default 0)")
+
+
+def setup_from(args: argparse.Namespace) -> Setup:
+    """Check the performance flags, which needs no score, so that a slip is reported at once."""
+    palette = load_palette(args.palette)
+    commands = c.use_palette(palette)
+    if args.emotion is not None:
+        commands.append(c.use_emotion(load_emotion(args.emotion)))
+    if args.pad is not None:
+        commands.append(c.MovePad(*_point(args.pad)))
+    for assignment in args.k:
+        name, equals, value = assignment.partition("=")
+        with naming(f"--k {assignment}"):
+            if not equals:
+                raise SettingsError("write it as RULE=K, such as punctuation=1.5")
+            commands.append(c.Set(*setting(name, value)))
+    for name in (*_METAVARS, *_OPTION_FLAGS):
+        if (value := getattr(args, name)) is not None:
+            with naming(f"--{name}"):
+                commands.append(c.Set(*setting(name, value)))
+    if args.seed is not None:
+        commands.append(c.Rehearse(checked({"seed": args.seed})))
+    return Setup(palette, tuple(commands), load_instrument(args.instrument) if args.instrument else None)
+
+
+def piece_from(source: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None) -> Piece:
+    """Load a score as the flags ask. With no `progress`, a slow load shows its own on the terminal."""
+    if progress:
+        return load_piece(source, repeats=not args.no_repeats, model=args.model, progress=progress)
+    with console.progress(Path(source).name) as report:
+        return piece_from(source, args, report)
+
+
+def inputs_of(args: argparse.Namespace, *scores: str) -> list[str | Path]:
+    """Every file that a command reads."""
+    flags = ("palette", "instrument", "style", "map", "take", "model", "soundfont")
+    return [*map(locate, scores), *filter(None, (getattr(args, flag, None) for flag in flags))]
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[str | Path]) -> None:
+    for source in inputs:
+        if os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
+            raise SettingsError(f"{output}: would be written over the input; choose another name")
+
+
+def _point(text: str) -> tuple[float, float]:
+    with naming(f"--pad {text}"):
+        if text.count(",") != 1:
+            raise SettingsError("write it as X,Y, such as 0.5,-1, with a point for decimals")
+        x, y = (number(part, axis, -1, 1) for axis, part in zip("XY", text.split(","), strict=True))
+    return x, y
+
+
+def _lowered(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:].rstrip(".")

@@ -1,0 +1,181 @@
+"""One live run, with or without the interface: its engine, output, instrument, set list and remotes."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pdmfile.piece import Piece
+from rules.errors import SettingsError
+from rules.tomlfile import naming, whole
+from sequencer import commands as c
+from sequencer.errors import OutputError
+from sequencer.instrument import Instrument
+from sequencer.instrument_file import load_instrument, suggest_instrument
+from sequencer.outputs.output import NONE, RAW, SYNTH, is_port
+from sequencer.preferences import load_preferences, remember
+from sequencer.session import Session
+from tui import console, options
+from tui.rehearsal_options import rehearsal_from, take_from
+from tui.tour import tour
+
+if TYPE_CHECKING:
+    from sequencer.remote.midi_control import MidiControl
+    from sequencer.remote.osc import OscServer
+
+
+class Stage:
+    """Methods that load or open may block for seconds, and raise one of `console.MISTAKES`."""
+
+    def __init__(self, args: argparse.Namespace, last_will: Callable[[], None] | None = None) -> None:
+        self.args = args
+        self.setup = options.setup_from(args)
+        self.sources: list[str] = list(args.scores)  # the set list
+        self.index = 0
+        self.silence: str | None = None  # why nothing can be heard, and what to do
+        self.control: MidiControl | None = None
+        self.osc: OscServer | None = None
+        self._instrument = self.setup.instrument
+        self._pieces: dict[str, Piece] = {}
+        self._opening: list[c.Command] = []
+        self._check_files()
+        self.session = Session(
+            self._instrument or load_instrument("generic"), own_process=True, last_will=last_will
+        )
+
+    def prepare(self, *, touring: bool = False) -> None:
+        """Do all that can fail before a note is played, the whole set list included."""
+        args = self.args
+        self._pieces = {source: options.piece_from(source, args) for source in self.sources}
+        self.session.send(*self.setup.commands)
+        if self.sources:
+            self.session.load(self._pieces[self.sources[0]])
+            piece = self.session.piece
+            take = take_from(args, piece, self.sources[0])
+            self.session.send(*rehearsal_from(args, piece))
+            self._opening = (
+                take.without_instrument().commands() if take else [*[tour(piece)] * touring, c.Play()]
+            )
+        if args.osc is not None:
+            from sequencer.remote.osc import OscServer
+
+            self.osc = OscServer(self.session, *_address(args.osc))
+        if args.control is not None:
+            self.use_control(args.control)
+        self._open_first_output(args.out)
+        if args.record and self.sources:
+            self.session.record(args.record)
+
+    def start(self) -> None:
+        self.session.send(*self._opening)
+
+    def go_to(self, index: int) -> None:
+        """Load a piece of the set list, stopped at its start."""
+        self.session.load(self._pieces[self.sources[index]])
+        self.index = index
+
+    def open(self, source: str, progress: Callable[[str], None]) -> None:
+        """Read a piece, put it next in the set list if it is not there, and load it."""
+        self._pieces[source] = options.piece_from(source, self.args, progress)
+        first = not self.sources
+        if source not in self.sources:
+            self.sources.insert(self.index + 1, source)
+        self.go_to(self.sources.index(source))
+        if first:
+            self.session.send(*rehearsal_from(self.args, self.session.piece))
+            if self.args.record:
+                self.session.record(self.args.record)
+
+    def use_output(self, name: str) -> None:
+        """Move to the output that a person chose, with the instrument that goes with it."""
+        resume = self.session.sync().state in ("playing", "waiting", "counting")
+        self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
+        try:
+            self._open_output(name)
+            if is_port(name) or self.session.report.output == SYNTH:
+                self._remember(output=self.session.report.output)
+        finally:
+            self.session.send(*[c.Play(at_once=True)] * resume)
+
+    def use_instrument(self, instrument: Instrument) -> None:
+        """Choose the present output's instrument. Until then, `--instrument` holds for every output."""
+        self._instrument = None
+        self._put_instrument(instrument)
+
+    def use_control(self, port: str) -> None:
+        from sequencer.remote.midi_control import MidiControl
+
+        old, self.control = self.control, MidiControl(self.session, port)
+        if old:
+            old.close()
+
+    def close(self) -> None:
+        self.session.close()
+        for remote in (self.control, self.osc):
+            if remote:
+                remote.close()
+
+    def _check_files(self) -> None:
+        inputs, out = options.inputs_of(self.args, *self.sources), self.args.out or ""
+        if self.args.take and not self.sources:
+            raise SettingsError("--take needs the score that it was made for")
+        if self.args.record:
+            options.refuse_overwriting(self.args.record, inputs)
+        if out.lower().startswith(RAW):
+            options.refuse_overwriting(Path(os.path.expanduser(out[len(RAW) :])), inputs)
+
+    def _open_first_output(self, asked: str | None) -> None:
+        if asked is not None and asked.strip().lower() != SYNTH:
+            self.use_output(asked)
+            return
+        if asked is None and (last := load_preferences().output) and is_port(last):
+            try:
+                self._open_output(last)
+                return
+            except OutputError:
+                self.session.notices.append(f"{last} is not there, so the built-in piano plays")
+        try:
+            (self.use_output if asked else self._open_output)(SYNTH)
+        except OutputError as fault:
+            self._open_output(NONE)
+            self.silence = f"Silent: {fault}"
+
+    def _open_output(self, name: str) -> None:
+        self.session.use_output(name)
+        output, self.silence = self.session.report.output, None
+        if self._instrument:
+            self._put_instrument(self._instrument)
+        else:
+            self.session.send(c.UseInstrument(self._instrument_for(output)))
+
+    def _put_instrument(self, instrument: Instrument) -> None:
+        self.session.send(c.UseInstrument(instrument))
+        if is_port(output := self.session.report.output):
+            self._remember(instruments={**load_preferences().instruments, output: instrument.source})
+
+    def _instrument_for(self, output: str) -> Instrument:
+        if not is_port(output):
+            return load_instrument("built-in" if output == SYNTH else "generic")
+        if source := load_preferences().instruments.get(output):
+            try:
+                return load_instrument(source)
+            except SettingsError as fault:
+                self.session.notices.append(f"The profile last used on {output} is left out: {fault}")
+        if name := suggest_instrument(output):
+            self.session.notices.append(f"{output} may want its own profile: try --instrument {name}")
+        return load_instrument("generic")
+
+    def _remember(self, **changes: object) -> None:
+        try:
+            remember(**changes)
+        except console.MISTAKES as fault:
+            self.session.notices.append(f"The choice was not saved: {fault}")
+
+
+def _address(text: str) -> tuple[int, str]:
+    host, _, port = text.rpartition(":")
+    with naming(f"--osc {text}"):
+        return whole(port, "the port", 1, 65535), host.strip("[]") or "127.0.0.1"
