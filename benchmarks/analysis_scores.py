@@ -16,7 +16,7 @@ import numpy as np
 from scores.analysis import analyse
 from scores.analysis.events import events_of, with_sounding
 from scores.model import Note, Score, Voice
-from scores.reading import read_score
+from scores.reading import collector_paused, read_score
 
 ENDING_MS = 800.0
 AROUND_MS = 12_000.0
@@ -141,7 +141,8 @@ def _best(function, argument) -> float:
     spent = []
     for _ in range(3):
         start = time.process_time()
-        function(argument)
+        with collector_paused():  # as when a piece is loaded
+            function(argument)
         spent.append(time.process_time() - start)
     return min(spent)
 

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from scores.analysis.correcting import corrected_melody, given_phrases
+from scores.analysis.correcting import corrected_melody, corrected_phrases
 from scores.analysis.corrections import Corrections
 from scores.analysis.events import Event, events_of
 from scores.analysis.grid import Grid
 from scores.analysis.melody import find_melody
-from scores.analysis.phrases import find_phrases
 from scores.analysis.voices import separate_voices
 from scores.model import Score
 
@@ -37,8 +36,7 @@ def analyse(score: Score, corrections: Corrections | None = None) -> Score:
         score = _with_harmony(score, events, grid)
     if corrections.phrases or not score.phrases:
         events = events or events_of(score, drums=True)
-        given = given_phrases(score, events, grid, corrections.phrases)
-        score = replace(score, phrases=find_phrases(score, events, grid, given))
+        score = replace(score, phrases=corrected_phrases(score, events, grid, corrections.phrases))
     return score
 
 

@@ -80,7 +80,6 @@ def find_cues(score: Score, events: list[Event], grid: Grid) -> list[tuple[Event
     first = grid.position(line[0].onset_q)
     found = []
     for index, (before, event) in enumerate(pairwise(line), start=1):
-        gap_ms = gaps_ms[index - 1]
         pulse = bisect_left(onsets_ms, event.onset_ms) - 1
         cues = Cues(
             long=clamp(_doublings(gaps_ms, index - 1) / 2, -0.5),

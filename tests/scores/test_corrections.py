@@ -86,6 +86,9 @@ def test_corrections_win_over_marks_and_leave_the_others():
     marks = tuple(Phrase(level=5, onset_ms=ms, end_ms=ms + 6000) for ms in range(0, 30_000, 6000))
     score = corrected("[[phrases]]\nbars = [3, 6]\nstarts = [5]", replace(DUET, phrases=marks))
     assert starts_q(score, 5) == [0, 16, 24, 36, 48]
+    assert {phrase.level for phrase in score.phrases} == {5}
+    marked = analyse(replace(DUET, phrases=marks[1:]))
+    assert analyse(marked, parse(draft(marked), "draft")) == marked
 
 
 @pytest.mark.parametrize(("meter", "upbeat_q"), [((4, 4), 0), ((4, 4), 1), ((6, 8), 0.5), ((2, 2), 1 / 3)])
