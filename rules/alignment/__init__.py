@@ -1,0 +1,1 @@
+"""Pairing the notes of a recording with those of a piece."""
