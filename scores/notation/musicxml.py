@@ -20,7 +20,7 @@ from scores.notation.xml_part import DIVISIONS, PartReader
 from scores.notation.xml_values import BadValue, child_number, words
 
 # Partitura's cost for each note grows with the length of its part, so it is given a part in slices.
-_SLICE_MEASURES = 16
+_SLICE_CHARACTERS = 50_000  # about 300 notes
 
 
 def read_musicxml(root: Element, path: Path) -> Page:
@@ -39,8 +39,8 @@ def read_musicxml(root: Element, path: Path) -> Page:
     if not page.measures:
         raise ScoreError(f"{path}: the score has no bars")
     for reader, outlines in outlined:
-        for first in range(0, len(outlines), _SLICE_MEASURES):
-            _place(page, reader, _timeline(outlines[first : first + _SLICE_MEASURES], path), first)
+        for first, stop in _slices(outlines):
+            _place(page, reader, _timeline(outlines[first:stop], path), first)
     _settle_lengths(page)
     return page
 
@@ -98,6 +98,15 @@ def _bar_number(printed: str, previous: Measure | None) -> int:
     if previous is None:
         return 1
     return previous.number if printed else previous.number + 1  # "X1" is the second half of a split bar
+
+
+def _slices(outlines: list[str]) -> Iterator[tuple[int, int]]:
+    first = size = 0
+    for stop, outline in enumerate(outlines, 1):
+        size += len(outline)
+        if size >= _SLICE_CHARACTERS or stop == len(outlines):
+            yield first, stop
+            first, size = stop, 0
 
 
 def _timeline(outlines: list[str], path: Path) -> Any:

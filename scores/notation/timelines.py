@@ -9,7 +9,7 @@ from scores.errors import ScoreError
 from scores.limits import MAX_BARS, check_count
 from scores.notation import library
 from scores.notation.instruments import program_by_name
-from scores.notation.page import Head, Measure, Page, Part, Sign
+from scores.notation.page import STEPS, Head, Measure, Page, Part, Sign
 from scores.notation.tempo_words import MAX_QPM, MIN_QPM
 from scores.text import one_line
 
@@ -52,6 +52,9 @@ def _read_timeline(page: Page, timeline: Any, part: int, staff: int | None, path
         match type(thing).__name__:
             case "Note" | "GraceNote" as kind:
                 head = Head(id=one_line(thing.id or ""), part=part, sharps=sharps, grace=kind == "GraceNote")
+                if thing.step.upper() not in tuple(STEPS):
+                    number = page.measures[index].number
+                    raise ScoreError(f"{path}: bar {number}: {thing.step[:30]!r} is no note name from A to G")
                 library.take_note(head, thing, index, measures[index])
                 head.length_q *= not head.grace
                 head.tied = thing.tie_next is not None

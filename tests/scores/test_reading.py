@@ -111,6 +111,15 @@ def test_the_unzipped_size_is_limited(tmp_path, monkeypatch):
         read(tmp_path, zipped(**{"s.xml": CLEAN + " " * 2**20}))
 
 
+def test_a_damaged_zip_raises_only_our_error(tmp_path):
+    clean, refused = zipped(**{"s.xml": "<score-partwise/>"}), 0
+    for position in range(len(clean)):
+        with pytest.raises(ScoreError) as fault:
+            read(tmp_path, clean[:position] + b"\xff" + clean[position + 1 :])
+        refused += "damaged" in str(fault.value)
+    assert refused
+
+
 def test_entities_are_never_expanded_or_fetched(tmp_path):
     (tmp_path / "names.dtd").write_text('<!ENTITY name "fetched">')
     text = musicxml([note("C4")], title="&name; &amp; co")
@@ -210,8 +219,18 @@ def test_mei(tmp_path, capsys):
     assert not capsys.readouterr().out
 
 
+def test_mei_endings_and_slurs(tmp_path):
+    bar = '<measure right="{}"><staff><layer><note xml:id="{p}" pname="{p}" oct="4" dur="2"/></layer></staff>'
+    first, second = bar.format("rptend", p="d"), bar.format("end", p="e")
+    section = bar.format("single", p="c") + '<slur startid="#c" endid="#d"/></measure>'
+    section += f'<ending n="1">{first}</measure></ending><ending n="2">{second}</measure></ending>'
+    score = read(tmp_path, re.sub("(?s)<measure.*</measure>", section, MEI), "air.mei")
+    assert [(n.id, "legato" in n.marks) for n in score.notes] == [("c", 1), ("d", 0), ("c", 1), ("e", 0)]
+
+
 @pytest.mark.parametrize(
-    ("name", "text"), [("a.mei", "<mei/>"), ("a.krn", "**kern\nxyz"), ("a.krn", "words")]
+    ("name", "text"),
+    [("a.mei", "<mei/>"), ("a.mei", MEI.replace('"f"', '"x"')), ("a.krn", "**kern\nxyz"), ("a.krn", "words")],
 )
 def test_what_partitura_refuses_is_our_error(tmp_path, name, text):
     with pytest.raises(ScoreError, match=name):
