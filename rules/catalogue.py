@@ -1,15 +1,28 @@
 """Every rule, in slider order. The compiler, palettes, sliders and reference page all go by this table."""
 
+from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from rules.kth import articulation, harmony, melody, phrasing, punctuation, rhythm
-from rules.rule import Rule
+from rules.rule import Deltas, Rule
 
+if TYPE_CHECKING:
+    from rules.context import Context
+
+PAGE = "As written"
 PHRASING = "Phrasing"
 MELODY_AND_HARMONY = "Melody and harmony"
 RHYTHM = "Rhythm"
 ARTICULATION = "Articulation"
 TOUCH = "Human touch"
+
+
+def _later(path: str) -> "Callable[[Context], Deltas]":
+    """Stand in for a rule that needs numpy, which must not load until a score is compiled."""
+    module, _, function = f"rules.{path}".rpartition(".")
+    return lambda context: getattr(import_module(module), function)(context)
 
 
 def _arch(level: int, label: str, span: str) -> Rule:
@@ -35,6 +48,30 @@ def _ritardando(level: int, label: str, span: str) -> Rule:
 
 
 RULES: tuple[Rule, ...] = (
+    Rule(
+        "dynamics",
+        "Dynamics",
+        PAGE,
+        "Piano, forte and hairpins are played as the score marks them.",
+        ("level",),
+        _later("playing.dynamics.dynamics"),
+    ),
+    Rule(
+        "accents",
+        "Accents",
+        PAGE,
+        "Notes marked with an accent, a sforzando or a tenuto stand out.",
+        ("level",),
+        _later("playing.dynamics.accents"),
+    ),
+    Rule(
+        "tempo-marks",
+        "Tempo marks",
+        PAGE,
+        "Ritardando, accelerando, a tempo and fermatas are played as the score marks them.",
+        ("tempo",),
+        _later("playing.tempo_marks.tempo_marks"),
+    ),
     _arch(4, "Section arch", "section"),
     _arch(5, "Phrase arch", "phrase"),
     _arch(6, "Subphrase arch", "subphrase"),
