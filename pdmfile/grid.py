@@ -121,7 +121,12 @@ class Grid:
         self, starts: dict[float, int], meters: list[tuple[float, tuple[int, int]]]
     ) -> list[Measure]:
         measures: list[Measure] = []
-        ends_ms = [*list(starts)[1:], self.length_ms]
+        last_ms = next(reversed(starts))
+        beats, unit = _meter_at(meters, last_ms)
+        ends_ms = [
+            *list(starts)[1:],
+            max(self.length_ms, self.time_at(self.quarters_at(last_ms) + 4 * beats / unit)),
+        ]
         lacking_q = 0.0  # what the bar before was short of
         for (start_ms, number), end_ms in zip(starts.items(), ends_ms, strict=True):
             meter = _meter_at(meters, start_ms)
@@ -129,7 +134,7 @@ class Grid:
             length_q = self.quarters_at(end_ms) - start_q
             short_q = 4 * meter[0] / meter[1] - length_q
             is_upbeat = not measures or abs(lacking_q - length_q) < _SLACK_Q
-            skipped_q = short_q if short_q > _SLACK_Q and is_upbeat and end_ms < self.length_ms else 0.0
+            skipped_q = short_q if short_q > _SLACK_Q and is_upbeat else 0.0
             lacking_q = short_q - skipped_q
             measures.append(Measure(number, start_ms, end_ms, start_q, length_q, meter, skipped_q))
         return measures

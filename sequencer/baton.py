@@ -9,6 +9,7 @@ BOUNCE_MS = 110.0  # keyboards repeat at 10 a second or faster
 _REPEATS_OF_A_HELD_KEY = 3
 _TOO_SOON = 0.3  # of the expected interval
 _LATE = 1.75  # an interval this much too long is a missed tap or a fermata, unless it comes twice
+_ALIKE = 0.2  # in log
 _PATIENCE = 3.5  # intervals without a tap, after which the music goes its own way
 _SMOOTHING = 0.35
 _TREND_SMOOTHING = 0.6  # when taps are early, or late, twice running
@@ -46,18 +47,13 @@ class Baton:
             for lock in (self._lock, self._before)
         )
 
-    def is_meant(self, now_ms: float, beats: Beats) -> bool:
-        """Whether a tap is a beat, and not a bounce or a held key."""
+    def is_bounce(self, now_ms: float) -> bool:
+        """Whether a tap is only a contact bouncing, or a key being held."""
         bounced, self._heard_ms = now_ms - self._heard_ms < BOUNCE_MS, now_ms
         self._repeats = self._repeats + 1 if bounced else 0
-        lock = self._lock
         if self._repeats == _REPEATS_OF_A_HELD_KEY and self._before:
             self._lock = self._before  # the "tap" that began this run was the key's first repeat
-        if bounced or not (lock and lock.measured):
-            return not bounced
-        expected_ms = _expected_ms(lock, beats.after(lock.position_ms))
-        self._before = lock
-        return expected_ms == math.inf or now_ms - lock.time_ms >= _TOO_SOON * expected_ms
+        return bounced
 
     def follow(self, now_ms: float, heard_position_ms: float, beats: Beats, tempo: float) -> None:
         lock = self._before = self._lock
@@ -66,7 +62,9 @@ class Baton:
             self._lock = _Lock(now_ms, beats.nearest(heard_position_ms), 1 / tempo)
             return
         error = math.log((now_ms - lock.time_ms) / _expected_ms(lock, beat_ms))
-        if lock.measured and error > math.log(_LATE) >= lock.error:
+        if lock.measured and error < math.log(_TOO_SOON):
+            return
+        if lock.measured and error > math.log(_LATE) and not _is_new_tempo(lock, error):
             played_ms = lock.position_ms + (now_ms - lock.time_ms) / lock.pace
             self._lock = replace(lock, time_ms=now_ms, position_ms=beats.nearest(played_ms), error=error)
         else:
@@ -78,7 +76,7 @@ class Baton:
             self._lock = _Lock(now_ms, beat_ms, 1 / tempo) if on_beat else None
             return
         error = math.log((now_ms - lock.time_ms) / _expected_ms(lock, beat_ms))
-        if error > math.log(_LATE if lock.measured else _MAX_PACE) and lock.error <= math.log(_LATE):
+        if error > math.log(_LATE if lock.measured else _MAX_PACE) and not _is_new_tempo(lock, error):
             self._lock = replace(lock, time_ms=now_ms, position_ms=beat_ms, error=error)
         else:
             self._lock = _learned(lock, now_ms, beat_ms, error)
@@ -100,8 +98,12 @@ def _expected_ms(lock: _Lock, beat_ms: float) -> float:
     return (beat_ms - lock.position_ms) * lock.pace
 
 
+def _is_new_tempo(lock: _Lock, error: float) -> bool:
+    return min(error, lock.error) > math.log(_LATE) and abs(error - lock.error) < _ALIKE
+
+
 def _learned(lock: _Lock, now_ms: float, beat_ms: float, error: float) -> _Lock:
-    if not lock.measured or min(error, lock.error) > math.log(_LATE):
+    if not lock.measured or _is_new_tempo(lock, error):
         share = 1.0
     else:
         trend = error * lock.error > 0 and min(abs(error), abs(lock.error)) > _TREND

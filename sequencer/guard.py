@@ -94,6 +94,7 @@ class Guard:
             self.pedal(channel, 0, time_ms)
         for channel, controller in sorted(self._other_pedals):
             self.control(bytes((0xAF + channel, controller, 0)), time_ms)
+        self._other_pedals.clear()
 
     def take(self, until_ms: float, *, inclusive: bool = True) -> list[Message]:
         """The messages that are due."""

@@ -127,7 +127,7 @@ class Mixer:
     def opening(self, now: Now) -> list[Command]:
         """The commands that bring a new mixer to this state, glides included."""
         self.update(now)
-        commands: list[Command] = [UsePad(self.pad), Store(*self._stored)]
+        commands: list[Command] = [UsePad(self.pad), Store(dict(self._stored[0]), self._stored[1])]
         commands.append(Set(dict(self.values), self.options, place=self.point))
         groups: dict[tuple[float, float], dict[str, float]] = {}
         for name, glide in self._glides.items():

@@ -96,9 +96,12 @@ class Performer:
     def control(self, control: Pedal | Midi, now_ms: float, pedal_option: str) -> None:
         """Controllers go ahead of their chord. The pedal follows it, so that a change leaves no hole."""
         if isinstance(control, Midi):
-            self.guard.control(control.data, now_ms + self.guard.keys.shift_ms + self.lags_ms[0])
+            self.guard.control(control.data, self.before_chord_ms(now_ms))
         elif is_used(control, pedal_option):
             self.guard.pedal(control.channel, control.value, self.after_chord_ms(now_ms))
+
+    def before_chord_ms(self, now_ms: float) -> float:
+        return now_ms + self.guard.keys.shift_ms + self.lags_ms[0]
 
     def after_chord_ms(self, now_ms: float) -> float:
         return now_ms + self.guard.keys.shift_ms + self.lags_ms[1]

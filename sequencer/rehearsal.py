@@ -75,6 +75,8 @@ def _voice_set(value: Any) -> frozenset[int]:
 def _loop(value: Any) -> tuple[int, int] | None:
     if value is None:
         return None
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise SettingsError("a loop is its first and last bar, such as (5, 8)")
     first, last = (whole(bar, "a bar of the loop", -MAX_BAR, MAX_BAR) for bar in value)
     if last < first:
         raise SettingsError(f"the loop ends at bar {last}, before it starts at bar {first}")

@@ -39,7 +39,8 @@ def perform(
     """Play a piece to its end. After a take's last move, a loop runs out and a wait for a tap stops."""
     engine = Engine(piece, instrument)
     transport = engine.transport
-    transport.marks = []
+    beats: list[BeatMark] = []
+    transport.metronome.marks = beats
     messages = engine.step(0.0, [*setup, *(take.commands() if take else [Play()])])
     while (next_ms := engine.next_ms) < math.inf:
         if next_ms > MAX_RENDER_MS or len(messages) > MAX_MESSAGES:
@@ -52,7 +53,7 @@ def perform(
     notes = sorted(
         (note for note in transport.performer.played if not note.cancelled), key=lambda note: note.index
     )
-    return Performance(transport.timeline.piece, notes, messages, transport.marks)
+    return Performance(transport.timeline.piece, notes, messages, beats)
 
 
 def check_suffix(path: Path) -> str:

@@ -114,11 +114,11 @@ class Scheduler:
 
     def _play(self, due_ms: float) -> None:
         """The engine runs first, so that the time it takes is not added to the note's."""
-        self._changed |= self._engine.transport.state not in UNDER_WAY or self._engine.transport.is_ending
         if messages := [message.data for message in self._engine.step(due_ms)]:
             self._clock.spin_until(self._origin_ms + due_ms)
             self._lateness_ms.append(self._now_ms() - due_ms)
             self._line.send(messages, due_ms)
+        self._changed |= self._engine.transport.state not in UNDER_WAY
 
     def _step(self, now_ms: float, commands: Sequence[c.Command]) -> None:
         # On whole microseconds, and after all that has been played, so that a take replays it exactly.

@@ -95,6 +95,10 @@ class Timeline:
             elif inside:
                 spans.append((measure.start_ms, measure.end_ms))
             previous = measure.number if inside else None
+        if spans and spans[-1][1] > self.length_ms:  # a last bar that is short by the upbeat's length
+            opening = self.grid.measure_at(spans[-1][0])
+            upbeat_ms = opening.end_ms - opening.start_ms if opening.skipped_q else 0.0
+            spans[-1] = spans[-1][0], max(self.length_ms, spans[-1][1] - upbeat_ms)
         spans = [(self.snapped(start_ms), self.snapped(end_ms)) for start_ms, end_ms in spans]
         spans = [span for span in spans if span[1] - span[0] > 10 * SNAP_MS]
         return next((span for span in spans if span[0] <= position_ms < span[1]), spans[0] if spans else None)

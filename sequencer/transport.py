@@ -6,7 +6,8 @@ from bisect import bisect_left
 from sequencer.beats import Beats
 from sequencer.conductor import Conductor
 from sequencer.delay_queue import DelayQueue
-from sequencer.events import UNDER_WAY, BeatMark, Message, State
+from sequencer.events import UNDER_WAY, Message, State
+from sequencer.metronome import Metronome
 from sequencer.midi_clock import MidiClock
 from sequencer.performer import Performer, Sounding
 from sequencer.playhead import Playhead
@@ -20,7 +21,7 @@ class Transport:
         self.state: State = "stopped"
         self.playhead = Playhead(self.timeline.grid)
         self.conductor = Conductor(self._beats(None))
-        self.marks: list[BeatMark] | None = None  # kept only for a render
+        self.metronome = Metronome(performer)
         self.loop_ms: tuple[float, float] | None = None
         self.turns = 0  # of loops
         self._out = out
@@ -36,10 +37,6 @@ class Transport:
         if self.state != "playing" or self._wake_ms < math.inf:
             return self._wake_ms
         return self.playhead.when(self._next_position_ms())
-
-    @property
-    def is_ending(self) -> bool:
-        return self.state == "playing" and self._wake_ms < math.inf
 
     def run(self, now_ms: float) -> None:
         """Do what is due at `next_ms`."""
@@ -66,7 +63,10 @@ class Transport:
         self.conductor.begin(position_ms, rehearsal.baton, upbeat=not at_once)
         self._restore(now_ms, position_ms)
         if rehearsal.count_in and not at_once and rehearsal.baton != "strict":
-            self.state, self._wake_ms = "counting", self._count_in(now_ms, position_ms)
+            self.state = "counting"
+            self._wake_ms = self.metronome.count_in(
+                now_ms, position_ms, self.playhead.travel_q(now_ms), self.weights
+            )
         else:
             self._start_clock(now_ms)
         self._set_rate(now_ms)
@@ -86,7 +86,7 @@ class Transport:
     def seek(self, now_ms: float, position_ms: float) -> None:
         resume = self.state in UNDER_WAY
         self.pause(now_ms)
-        position_ms = self.timeline.snapped(min(self.timeline.length_ms, max(0.0, position_ms)))
+        position_ms = min(self.timeline.length_ms, max(0.0, position_ms))
         if self.loop_ms and not self.loop_ms[0] <= position_ms < self.loop_ms[1]:
             position_ms = self.loop_ms[0]
         self._locate(now_ms, position_ms)
@@ -123,9 +123,9 @@ class Transport:
 
     def tap(self, now_ms: float) -> bool:
         """Take a tap, and say whether it counted as a beat."""
-        if self.state == "counting" or not self.conductor.baton.is_meant(now_ms, self.conductor.beats):
-            return False
         strict = self.weights.rehearsal.baton == "strict"
+        if self.state == "counting" or self.conductor.baton.is_bounce(now_ms):
+            return False
         if self.state not in UNDER_WAY:
             self.play(now_ms, at_once=not strict)
         if not strict:
@@ -171,29 +171,28 @@ class Transport:
         for control in controls:
             self.performer.control(control, now_ms, self.weights.options["pedal"])
         if on_beat:
-            self._mark_beat(now_ms, with_chord=bool(chord))
+            travel_q = self.playhead.travel_q(now_ms)
+            self.metronome.beat(now_ms, self._beat_ms, travel_q, self.weights, with_chord=bool(chord))
             self._beat_ms = self.conductor.beats.after(position_ms)
         self._sync(self._clock.ticks(position_ms), now_ms)
-        if position_ms >= timeline.end_ms and self._releases.next_ms == math.inf:
-            self._sync(self._clock.stop(), now_ms)
-            guard = self.performer.guard
-            guard.lift_pedals(self.performer.after_chord_ms(now_ms))
-            self._wake_ms = max(now_ms, guard.queue.last_ms) + guard.instrument.latency_ms
+        if position_ms >= timeline.end_ms and self._releases.next_ms == math.inf and not self.loop_ms:
+            self._wake_ms = self._wind_up(now_ms) + self.performer.instrument.latency_ms
 
-    def _mark_beat(self, now_ms: float, *, with_chord: bool) -> None:
-        first = self._beat_ms in self.timeline.beats(self.weights.rehearsal.beat_q)[1]
-        if self.marks is not None:
-            time_ms = now_ms + self.performer.guard.keys.shift_ms + self.performer.lags_ms[0]
-            meter = self.timeline.grid.measure_at(self._beat_ms + SNAP_MS).meter if first else None
-            self.marks.append(BeatMark(time_ms, self.playhead.travel_q(now_ms), meter))
-        if self.weights.rehearsal.metronome:
-            self.performer.click(now_ms, first, self.weights, with_chord=with_chord)
+    def _wind_up(self, now_ms: float) -> float:
+        """Stop the clock and lift the pedals, and return when the last message leaves."""
+        self._sync(self._clock.stop(), now_ms)
+        self.performer.guard.lift_pedals(self.performer.after_chord_ms(now_ms))
+        return max(now_ms, self.performer.guard.queue.last_ms)
 
     def _wake(self, now_ms: float) -> None:
-        self.state, self._wake_ms = "playing" if self.state == "counting" else "ended", math.inf
-        if self.state == "playing":
-            self.playhead.move(now_ms, self.playhead.at(now_ms), 0.0)
+        self._wake_ms = math.inf
+        if self.state == "counting":
+            self.state = "playing"
             self._start_clock(now_ms)
+        elif (last_ms := self._wind_up(now_ms)) > now_ms:  # a late command has pressed a pedal again
+            self._wake_ms = last_ms
+        else:
+            self.state = "ended"
         self._set_rate(now_ms)
 
     def _wrap(self, now_ms: float, start_ms: float, end_ms: float) -> None:
@@ -234,20 +233,6 @@ class Transport:
     def _restore_pedals(self, now_ms: float, position_ms: float) -> None:
         for channel, value in self.timeline.pedals_at(position_ms, self.weights.options["pedal"]).items():
             self.performer.guard.pedal(channel, value, now_ms + self.performer.guard.keys.shift_ms)
-
-    def _count_in(self, now_ms: float, position_ms: float) -> float:
-        """Queue the clicks, and return when the music starts: whole bars, then the beats before an upbeat."""
-        grid, rehearsal = self.timeline.grid, self.weights.rehearsal
-        measure = grid.measure_at(position_ms + SNAP_MS)
-        bar_q = measure.meter[0] * measure.unit_q
-        beat_q = max(bar_q / 16, min(bar_q, rehearsal.beat_q or measure.beat_q))
-        into_q = max(0.0, grid.quarters_at(position_ms) - measure.start_q) + measure.skipped_q
-        quarter_ms = grid.quarter_ms_at(position_ms) / self._tempo()
-        for bar in range(rehearsal.count_in + 1):
-            for beat in range(math.ceil((bar_q if bar < rehearsal.count_in else into_q) / beat_q - 0.02)):
-                time_ms = now_ms + (bar * bar_q + beat * beat_q) * quarter_ms
-                self.performer.click(time_ms, beat == 0, self.weights, with_chord=False)
-        return now_ms + (rehearsal.count_in * bar_q + into_q) * quarter_ms
 
     def _start_clock(self, now_ms: float) -> None:
         self._sync(self._clock.stop(), now_ms)
