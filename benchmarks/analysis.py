@@ -1,6 +1,6 @@
 """Hold the analysis against experts' labels, sung parts and pianists, each beside simple baselines.
 
-python benchmarks/analysis.py [--data FOLDER] [harmony] [phrases] [songs] [pianists] [speed]
+python benchmarks/analysis.py [--data FOLDER] [harmony] [phrases] [songs] [pianists] [voices] [speed]
 """
 
 import argparse
@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import kinderszenen
-from analysis_scores import pianists, songs, speed
+from analysis_scores import pianists, songs, speed, voices
 from kinderszenen import QUARTER_MS, Label
 
 from scores.analysis import analyse
@@ -128,7 +128,7 @@ def _phrase_ends(labels: list[Label]) -> list[tuple[float, float]]:
     return ends
 
 
-PARTS = {part.__name__: part for part in (harmony, phrases, songs, pianists, speed)}
+PARTS = {part.__name__: part for part in (harmony, phrases, songs, pianists, voices, speed)}
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The parts of analysis.py that read whole scores: songs, pianists and speed."""
+"""The parts of analysis.py that read whole scores: songs, pianists, voices and speed."""
 
 import csv
 import gzip
@@ -6,8 +6,10 @@ import time
 import warnings
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
@@ -37,19 +39,23 @@ def melodies(score: Score) -> dict[str, list[Note]]:
     }
 
 
+def one_track(score: Score) -> Score:
+    merged = [replace(note, voice=0, marks=note.marks & {"grace"}) for note in score.notes]
+    merged.sort(key=lambda note: (note.onset_ms, -note.pitch))
+    return replace(score, source="midi", voices=(Voice(),), notes=tuple(merged))
+
+
 def disguises(song: Score, singer: int) -> dict[str, Score]:
     unnamed = replace(song, voices=tuple(replace(voice, name="", sung=False) for voice in song.voices))
     lowered = [replace(note, pitch=note.pitch - 12 * (note.voice == singer)) for note in song.notes]
     # An empty first voice, so that being first does not give the singer away.
     voices = (Voice(),) * (len(song.voices) + 1)
     moved = tuple(replace(note, voice=note.voice + 1) for note in song.notes)
-    merged = [replace(note, voice=0, marks=note.marks & {"grace"}) for note in song.notes]
-    merged.sort(key=lambda note: (note.onset_ms, -note.pitch))
     return {
         "its own part": unnamed,
         "its own part, an octave lower": replace(unnamed, notes=tuple(lowered)),
         "a voice of the piano": replace(song, voices=voices, notes=moved),
-        "all in one MIDI track": replace(song, source="midi", voices=(Voice(),), notes=tuple(merged)),
+        "all in one MIDI track": one_track(song),
     }
 
 
@@ -120,6 +126,28 @@ def _slowing(clock: np.ndarray, at_ms: float) -> float:
         return float(np.ptp(np.interp(span_ms, *clock)) + 1) / float(np.ptp(span_ms) + 1)
 
     return float(np.log(pace(at_ms - ENDING_MS, at_ms) / pace(at_ms - AROUND_MS, at_ms + AROUND_MS)))
+
+
+def voices(data: Path) -> None:
+    figures = defaultdict(list)
+    for path in sorted((data / "pianists").glob("*.musicxml")):
+        score = read(path)
+        halves = [replace(note, voice=int(note.pitch < 60)) for note in score.notes]
+        wanted = _links(score.notes)
+        for method, notes in (("ours", analyse(one_track(score)).notes), ("split at middle C", halves)):
+            found = _links(notes)
+            figures[method].append(2 * len(found & wanted) / (len(found) + len(wanted)))
+    print("Piano scores as one MIDI track: mean F1 for which note follows which in the written voices")
+    print("\n".join(f"  {method:32}{fmean(values):.2f}" for method, values in figures.items()))
+
+
+def _links(notes: Iterable[Note]) -> set[tuple[tuple[float, int], ...]]:
+    """Return the pairs of successive notes in each voice, a chord counting as its top note."""
+    lines: defaultdict[int, dict[float, int]] = defaultdict(dict)
+    for note in notes:
+        if note.length_ms:
+            lines[note.voice][note.onset_ms] = max(note.pitch, lines[note.voice].get(note.onset_ms, 0))
+    return {pair for line in lines.values() for pair in pairwise(line.items())}
 
 
 def speed(data: Path) -> None:

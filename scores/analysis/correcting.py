@@ -51,7 +51,7 @@ def corrected_phrases(
     changed, added = set(), False
     for level, known in sorted(given.items()):
         added = added or not known.starts_ms <= marked.get(level, set())
-        if added or known.starts_ms != marked.get(level):
+        if added or set(known.starts_ms) != marked.get(level):
             changed.add(level)
     kept = [p for p in score.phrases if p.level not in changed] + [p for p in phrases if p.level in changed]
     return tuple(sorted(kept, key=lambda phrase: (phrase.onset_ms, phrase.level)))

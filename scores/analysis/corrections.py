@@ -77,7 +77,8 @@ def parse(text: str, name: str) -> Corrections:
         return Corrections()
     version = table.get("version")
     if type(version) is not int or version < 1:
-        raise ScoreError(f"{name}: must start with the line: version = {VERSION}")
+        found = "" if version is None else f", not {_shown(version)}"
+        raise ScoreError(f"{name}: must start with the line: version = {VERSION}{found}")
     if version > VERSION:
         raise ScoreError(f"{name}: version {version} needs a newer Agogic; this one reads version {VERSION}")
     _check_keys(table, ("version", "melody", "phrases"), name)

@@ -9,7 +9,7 @@ from scores.analysis.salience import Candidate, candidates
 from scores.model import Score
 
 # A note earns its salience for each second that it holds the ear. Costs are in the same unit.
-FADING_MS = 1200.0  # after this a held note earns less, and a moving voice can take over
+FADING_MS = 1200.0  # after this a held note earns less, unless sung, and a moving voice can take over
 FADED_SHARE = 0.4
 SWITCH_COST = 0.5
 INTERRUPTION_COST = 0.3
@@ -37,7 +37,7 @@ def find_melody(score: Score, events: list[Event]) -> set[int]:
             options = best_first if own is None or own in best_first else [own, *best_first]
             total, before = max(((_carried(paths[i], candidate), i) for i in options), default=(0.0, None))
             salience = SOFTNESS * math.log1p(math.exp(candidate.salience / SOFTNESS))
-            earned = salience * _held_s(candidate.end_ms - candidate.event.onset_ms)
+            earned = salience * _held_s(candidate, candidate.end_ms)
             latest[candidate.event.voice] = len(paths)
             paths.append(_Path(candidate, salience, total, total + earned, before))
     melody = set()
@@ -56,9 +56,11 @@ def _carried(path: _Path, following: Candidate) -> float:
     cost = SWITCH_COST + LEAP_COST * min(abs(event.pitch - last.pitch), 12)
     if event.onset_ms >= path.last.end_ms - 1:
         return path.total - cost
-    earned = path.salience * _held_s(event.onset_ms - last.onset_ms)
+    earned = path.salience * _held_s(path.last, event.onset_ms)
     return path.total_before + earned - cost - INTERRUPTION_COST
 
 
-def _held_s(length_ms: float) -> float:
-    return (min(length_ms, FADING_MS) + FADED_SHARE * max(length_ms - FADING_MS, 0.0)) / 1000
+def _held_s(candidate: Candidate, until_ms: float) -> float:
+    length_ms = until_ms - candidate.event.onset_ms
+    faded_ms = 0.0 if candidate.cues.sung else max(length_ms - FADING_MS, 0.0)
+    return (length_ms - (1 - FADED_SHARE) * faded_ms) / 1000

@@ -13,6 +13,7 @@ from scores.model import Score
 
 NEIGHBOURS = 4  # on each side, over which a voice's way of moving is judged
 NEARBY_MS = 400.0
+LOWER_SINGER = 0.8  # in a choir the first part leads, unless another has much more to say
 _STRESSES = frozenset({"accent", "marcato", "tenuto", "trill", "turn", "mordent"})
 _LEAD_NAME = re.compile(r"\b(melod\w*|vocals?|voice|vox|solo|lead|tune|cantus)\b(?! *\d)", re.IGNORECASE)
 
@@ -87,6 +88,7 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
     textures = _textures(events)
     soloists = _soloists(score, events)
     first_voices = {voice.part: number for number, voice in reversed(list(enumerate(score.voices)))}
+    first_singer = next((number for number, voice in enumerate(score.voices) if voice.sung), None)
     found = []
     for number, notes in by_voice(events).items():
         voice = score.voices[number]
@@ -118,7 +120,7 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
                 loud=clamp((event.level_db - texture.level_db) / 5, -1.0),
                 first_voice=first_voices[voice.part] == number,
                 soloist=voice.part in soloists and event.pitch > texture.bottom,
-                sung=voice.sung or named,
+                sung=1.0 if named or number == first_singer else LOWER_SINGER * voice.sung,
             )
             found.append(Candidate(event, event.onset_ms + heard_ms, cues))
     return sorted(found, key=lambda candidate: (candidate.event.onset_ms, -candidate.event.pitch))

@@ -76,6 +76,18 @@ def test_the_singer_has_the_melody_and_the_piano_has_it_between():
     assert tune(score) == pitches(SHORT_TUNE) + pitches(sung) + pitches(SHORT_TUNE)
 
 
+def test_the_sopranos_keep_a_plain_tune_over_busier_altos():
+    soprano, alto = "E5:2 E5 G5 E5 C5 C5 E5:4", "G4:1 A4:0.5 B4 C5:1.5 B4:0.5 " * 4
+    voices = (Voice(sung=True), Voice(sung=True, part=1), Voice(sung=True, part=2))
+    assert tune(analyse(sketch(soprano, alto, "C3:4 C3 A2 C3", voices=voices))) == pitches(soprano)
+
+
+def test_a_tune_alone_gets_few_and_plain_chords():
+    chords = analyse(sketch(ODE)).chords
+    assert {chord.tones[0] for chord in chords} == {"C", "G"}
+    assert len(chords) <= 32
+
+
 def test_a_tune_moves_between_parts():
     answer = lower(SHORT_TUNE, 1)
     score = analyse(sketch(SHORT_TUNE + "G5:4 G5 G5 G5", "C4:4 C4 C4 C4 " + answer))
