@@ -116,9 +116,7 @@ def main() -> None:
     openings = {name: [note for _, note in played["1"][:600]] for name, (_, played) in pieces.items()}
     others = [align(pieces[a][0], openings[b]).agreement for a in pieces for b in pieces if a != b]
     refused = sum(agreement < MIN_AGREEMENT for agreement in others)
-    print(
-        f"Another piece's first 600 notes: {refused} of {len(others)} refused; at most {max(others):.0%} agree"
-    )
+    print(f"Other pieces' openings: {refused} of {len(others)} refused; at most {max(others):.0%} agree")
     piece, played = max(pieces.values(), key=lambda entry: len(entry[0].notes))
     notes = [note for _, note in played["1"]]
     started = time.process_time()

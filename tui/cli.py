@@ -14,6 +14,7 @@ COMMANDS = {
     "compile": "write a score and its rule columns as a .pdm file",
     "plot": "draw a performance's tempo, level, articulation and lead",
     "inspect": "show the melody, chords and phrases found in a score",
+    "analyse": "read a recording back into sliders, and save them as a palette",
     "ports": "list the MIDI ports and other outputs",
     "rules": "list the rules and settings",
     "scores": "list the bundled pieces",

@@ -107,7 +107,7 @@ def align_recording(
     model: Path | None = None,
     progress: Progress | None = None,
 ) -> Alignment:
-    """Pair a MIDI file with a score, with whichever repeats were taken. Raises ScoreError for another piece."""
+    """Pair a MIDI file with a score, whichever repeats it takes. Raises ScoreError for another piece."""
     played = [note for note in played_notes(recording) if note.channel != DRUM_CHANNEL]
     if len(played) < MIN_NOTES:
         raise ScoreError(f"{recording}: holds {len(played)} notes, and at least {MIN_NOTES} are needed")
@@ -125,8 +125,8 @@ def align_recording(
             best = straight
     if best.agreement < MIN_AGREEMENT:
         raise ScoreError(
-            f"{recording}: seems to be a recording of another piece than {os.fspath(score)}, or in another key: "
-            f"only {best.agreement:.0%} of their notes agree"
+            f"{recording}: seems to be a recording of another piece than {os.fspath(score)}, "
+            f"or in another key: only {best.agreement:.0%} of their notes agree"
         )
     return best
 

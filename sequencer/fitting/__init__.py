@@ -1,0 +1,1 @@
+"""The rule system run backwards: the settings that come closest to a recording."""

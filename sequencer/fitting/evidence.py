@@ -1,0 +1,78 @@
+"""A recording as arrays, with a row for each note of the piece that was played."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdmfile.piece import Note
+from rules.alignment.aligner import Alignment
+from sequencer.events import Played
+from sequencer.fitting.solver import Floats
+from sequencer.instrument import Instrument
+from sequencer.timeline import Timeline
+
+Flags = NDArray[np.bool_]
+
+# Notes that a player times as they please.
+FREE_MARKS = frozenset({"ornament", "grace", "arpeggio", "trill", "turn", "mordent", "tremolo"})
+
+
+@dataclass(frozen=True)
+class Evidence:
+    timeline: Timeline
+    instrument: Instrument
+    seed: int
+    played: list[Played]  # timed by the strings, not by the keys
+    notes: list[Note]
+    shared: Flags  # one stroke plays two voices, and only the louder and longer shows
+    cuts_ms: Floats  # when the key had to rise for its next stroke
+
+    def of(self, field: str) -> Floats:
+        """A field of each played note."""
+        return np.array([getattr(each, field) for each in self.played], float)
+
+    @property
+    def times_ms(self) -> Floats:
+        return np.array([note.time_ms for note in self.notes])
+
+
+def evidence_of(alignment: Alignment, instrument: Instrument, seed: int) -> Evidence:
+    level_db = cache(instrument.level_db)
+    played, notes, strokes = [], [], []
+    for index, (note, at) in enumerate(zip(alignment.piece.notes, alignment.strokes, strict=True)):
+        if at is not None:
+            key = alignment.played[at]
+            onset_ms = key.onset_ms + instrument.travel_ms(key.pitch, key.velocity)
+            played.append(
+                Played(index, key.pitch, onset_ms, key.offset_ms, level_db(key.velocity), key.velocity, 0.0)
+            )
+            notes.append(note)
+            strokes.append(at)
+    uses = Counter(strokes)
+    following_ms = _following_ms([((key.channel, key.pitch), key.onset_ms) for key in alignment.played])
+    return Evidence(
+        Timeline(alignment.piece),
+        instrument,
+        seed,
+        played,
+        notes,
+        np.array([uses[at] > 1 for at in strokes]),
+        following_ms[strokes] - instrument.restrike_gap_ms,
+    )
+
+
+def preferring(wanted: Flags) -> Flags:
+    """The wanted rows, or all if hardly any are."""
+    return wanted if wanted.mean() > 0.1 else np.ones_like(wanted)
+
+
+def _following_ms(strokes: Sequence[tuple[object, float]]) -> Floats:
+    next_ms: dict[object, float] = {}
+    following_ms = np.zeros(len(strokes))
+    for at, (key, onset_ms) in reversed(list(enumerate(strokes))):
+        following_ms[at], next_ms[key] = next_ms.get(key, np.inf), onset_ms
+    return following_ms

@@ -1,0 +1,42 @@
+"""The level, the melody's balance and each rule's k for level, from the velocities."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rules import imprecision
+from rules.controls import CONTROLS
+from sequencer.fitting.evidence import Evidence, preferring
+from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+
+AUDIBLE_DB = 1.0
+_ROUNDING_DB = 0.1
+
+
+def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solution, Floats]:
+    """Also return each note's level, which a velocity at the end of its range does not show."""
+    piece, notes = evidence.timeline.piece, evidence.notes
+    deltas = np.array([note.dsl for note in notes])
+    columns = {
+        "level": np.ones(len(notes)),
+        "melody": np.array([note.melody for note in notes], float),
+        "imprecision.level": np.array(
+            [imprecision.errors(evidence.seed, p.index)[1] for p in evidence.played]
+        ),
+        **{f"{name}.level": deltas[:, at] for at, name in enumerate(piece.dsl_columns)},
+    }
+    names = [name for name, column in columns.items() if name in CONTROLS and column.any()]
+    if columns["melody"].all():
+        # Such a piece hears only the sum of the two.
+        names.remove("melody")
+    table = np.array([columns[name] for name in names]).T
+    given_db = np.array([note.level_db + piece.tracks[note.voice or 0].volume_db for note in notes])
+    given_db += centre["melody"] * columns["melody"] * ("melody" not in names)
+    heard_db, velocities = evidence.of("level_db"), evidence.of("velocity")
+    softest, loudest = evidence.instrument.velocity_range
+    inside = (velocities != softest) & (velocities != loudest)
+    used = preferring(inside & ~evidence.shared)
+    wanted_db, rows = (heard_db - given_db)[used], table[used]
+    problem = Problem(names, lambda k: rows @ k - wanted_db, [Rows(len(rows), _ROUNDING_DB, AUDIBLE_DB)])
+    solution = solve(problem, centre, {})
+    return solution, np.where(inside, heard_db, given_db + table @ list(solution.values.values()))

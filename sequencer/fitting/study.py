@@ -1,0 +1,122 @@
+"""A recording read back into a palette."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from rules.alignment.aligner import Alignment
+from rules.controls import CONTROLS, MAIN_CONTROLS, MELODY_TOTAL, NEUTRAL, PLAIN_OPTIONS
+from rules.palette import Palette
+from rules.palette_file import EMOTIONS, PALETTES, emotion_pad, load_emotion, load_palette
+from sequencer import commands as c
+from sequencer.events import Played
+from sequencer.fitting import likeness
+from sequencer.fitting.evidence import Evidence, evidence_of
+from sequencer.fitting.loudness import fit_loudness
+from sequencer.fitting.solver import Estimate
+from sequencer.fitting.timing import fit_timing
+from sequencer.fitting.touch import fit_touch
+from sequencer.instrument import Instrument
+from sequencer.mixer import Mixer, Now
+from sequencer.rendering import perform
+
+_DECIMALS = 2
+_TEMPO_DECIMALS = 3
+_MAIN = frozenset(control.name for control in MAIN_CONTROLS)
+
+
+@dataclass(frozen=True)
+class Study:
+    palette: Palette  # a whole one
+    values: Mapping[str, float]  # every control, as the palette sets it in this piece
+    estimates: Mapping[str, Estimate]  # for the controls that do anything in this piece
+    origin: str  # the bundled palette that settles what the recording leaves open
+    explained: Mapping[str, float | None]  # see `likeness.explained`
+    emotions: Mapping[str, float]  # each one's distance in just audible steps, the nearest first
+    place: tuple[float, float]  # on the emotion pad
+    student: list[Played]
+    model: list[Played]  # the same notes, as the palette plays them
+
+
+def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
+    """Find the settings that come closest to a recording. `seed` is a render's, for its imprecision."""
+    evidence = evidence_of(alignment, instrument, seed)
+    usual = origin = _whole(evidence, "default", load_palette(PALETTES.bundled / "default.toml"))
+    estimates, options = _fit(evidence, origin)
+    origin = min(_origins(evidence, usual, estimates), key=lambda palette: _apart(estimates, palette))
+    if origin != usual:
+        estimates, options = _fit(evidence, origin)
+    values = {**origin.values} | {
+        name: round(estimate.value, _TEMPO_DECIMALS if name == "tempo" else _DECIMALS) + 0.0
+        for name, estimate in estimates.items()
+    }
+    place = likeness.pad_place(estimates)
+    fitted = Palette(values=values, options={**origin.options, **options}, place=place)
+    model = _played(evidence, fitted)
+    cues = likeness.cues_of(evidence, model)
+    distances = {}
+    for name in EMOTIONS:
+        emotion = load_emotion(name)
+        played = _played(evidence, fitted.updated(emotion.values, emotion.options))
+        distances[name] = likeness.distance(cues, likeness.cues_of(evidence, played))
+    return Study(
+        _portable(fitted, evidence.timeline.melody_balance_db),
+        values,
+        estimates,
+        origin.name,
+        likeness.explained(likeness.cues_of(evidence, evidence.played), cues),
+        dict(sorted(distances.items(), key=lambda entry: entry[1])),
+        place,
+        evidence.played,
+        model,
+    )
+
+
+def _fit(evidence: Evidence, origin: Palette) -> tuple[dict[str, Estimate], dict[str, str]]:
+    loudness, levels_db = fit_loudness(evidence, origin.values)
+    timing, clock = fit_timing(evidence, levels_db, origin.values)
+    touch, options = fit_touch(evidence, clock, timing.values, origin.values)
+    return loudness.estimates | timing.estimates | touch.estimates, options
+
+
+def _origins(evidence: Evidence, usual: Palette, estimates: Mapping[str, Estimate]) -> Iterator[Palette]:
+    """The settings that a performance may well have started from."""
+    yield usual
+    for path in sorted(PALETTES.bundled.glob("*.toml")):
+        palette = load_palette(path)
+        yield _whole(evidence, path.stem, palette)
+        if palette.place:
+            yield _whole(evidence, path.stem, usual.updated(palette.values, palette.options))
+    point = likeness.pad_place(estimates)
+    yield _whole(evidence, "the pad", usual.updated(emotion_pad().mix(*point), {}))
+
+
+def _whole(evidence: Evidence, name: str, palette: Palette) -> Palette:
+    """The palette with a value for every control, as the engine would set them for this piece."""
+    mixer = Mixer()
+    mixer.begin_piece(evidence.timeline.melody_balance_db)
+    mixer.set(c.Set(palette.values), Now(0.0, 0.0, 1.0))
+    return Palette(name=name, values=mixer.values, options=palette.options)
+
+
+def _apart(estimates: Mapping[str, Estimate], palette: Palette) -> float:
+    """A sum of roots, so that many settings that agree count for more than one that is far off."""
+    told = {name: estimate for name, estimate in estimates.items() if estimate.told and name not in _MAIN}
+    return float(sum(abs(estimate.value - palette.values[name]) ** 0.5 for name, estimate in told.items()))
+
+
+def _played(evidence: Evidence, palette: Palette) -> list[Played]:
+    setup = [*c.use_palette(palette), c.Rehearse({"seed": evidence.seed})]
+    notes = {note.index: note for note in perform(evidence.timeline.piece, evidence.instrument, setup).notes}
+    softest_db, loudest_db = map(evidence.instrument.level_db, evidence.instrument.velocity_range)
+    played = (notes[each.index] for each in evidence.played)
+    return [replace(note, level_db=min(loudest_db, max(softest_db, note.level_db))) for note in played]
+
+
+def _portable(palette: Palette, balance_db: float) -> Palette:
+    """Name only what is not neutral, and the melody's whole lead, of which this piece may give a part."""
+    values = {name: value for name, value in palette.values.items() if value != NEUTRAL[name]}
+    if palette.values["melody"] >= 0:
+        total_db = values.pop("melody", 0.0) + round(max(0.0, balance_db), 1)
+        values[MELODY_TOTAL] = CONTROLS["melody"].clamped(total_db)
+    options = {name: choice for name, choice in palette.options.items() if choice != PLAIN_OPTIONS[name]}
+    return replace(palette, values=values, options=options)

@@ -1,0 +1,127 @@
+"""The tempo, the lead and each rule's k for tempo, from the onsets.
+
+The time from chord to chord and the spread within each chord are fitted together, since the hammers'
+delays are in both.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdmfile.piece import DART_COLUMNS
+from rules import imprecision
+from rules.controls import CONTROLS
+from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
+from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+from sequencer.weights import MAX_SHAPE, MIN_SHAPE
+
+AUDIBLE_RATIO = 0.04
+_AUDIBLE_MS = 8.0
+_ROUNDING_RATIO, _ROUNDING_MS = 0.0015, 0.5
+_PADDING_MS = 100.0  # added to a time before its logarithm is taken, since short ones are noisy
+_AFTERMATH_MS = 60_000.0
+_STACCATO_COLUMN = DART_COLUMNS.index("staccato")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The real time at each nominal time."""
+
+    nominal_ms: Floats
+    real_ms: Floats
+
+    def __call__(self, positions_ms: Floats) -> Floats:
+        return np.interp(positions_ms, self.nominal_ms, self.real_ms)
+
+
+def fit_timing(evidence: Evidence, levels_db: Floats, centre: Mapping[str, float]) -> tuple[Solution, Clock]:
+    """Also return the player's own clock, with the rules' help between and beyond the chords."""
+    model = _Model(evidence, levels_db)
+    start = dict.fromkeys(model.names, 0.0) | {"tempo": model.mean_tempo}
+    # The hammer model has a kink at 0, so each sign is tried by itself.
+    solutions = [solve(model.problem(sign), centre, start | {"lead": sign}) for sign in (1, -1)]
+    fitting = [s for s, sign in zip(solutions, (1, -1), strict=True) if s.values["lead"] * sign >= 0]
+    best = min(fitting or solutions, key=lambda solution: solution.misfit)
+    if not fitting:
+        best = replace(best, estimates=best.estimates | {"lead": replace(best.estimates["lead"], value=0.0)})
+    return best, model.clock(np.array(list(best.values.values())))
+
+
+class _Model:
+    """Its values are the tempo, the lead, the imprecision, and then the k of each column."""
+
+    def __init__(self, evidence: Evidence, levels_db: Floats) -> None:
+        timeline, notes = evidence.timeline, evidence.notes
+        used = preferring(np.array([not note.marks & FREE_MARKS for note in notes]) & ~evidence.shared)
+        self._moments_ms, self._moment, self._counts = np.unique(
+            evidence.times_ms[used], return_inverse=True, return_counts=True
+        )
+        self._in_chord = self._counts[self._moment] > 1
+        delays_ms = np.array([timeline.piece.tracks[note.voice or 0].delay_ms for note in notes])
+        self._onsets_ms = (evidence.of("onset_ms") - delays_ms)[used]
+        self._travels_ms = {sign: _travels_ms(evidence, levels_db, sign)[used] for sign in (1, -1)}
+        self._errors_ms = np.array([imprecision.errors(evidence.seed, p.index)[0] for p in evidence.played])[
+            used
+        ]
+        self._edges_ms = np.unique([0.0, *timeline.times_ms, timeline.end_ms + _AFTERMATH_MS])
+        starts_ms = self._edges_ms[:-1]
+        rows = np.array([(0.0,) * len(timeline.piece.dt_columns), *(row.dt for row in timeline.rows)])
+        deltas = rows[np.searchsorted(timeline.row_times_ms, starts_ms, "right")]
+        columns = {"imprecision.tempo": np.array([imprecision.drift(evidence.seed, ms) for ms in starts_ms])}
+        for at, name in enumerate(timeline.piece.dt_columns):
+            if f"{name}.tempo" in CONTROLS and deltas[:, at].any():
+                columns[f"{name}.tempo"] = deltas[:, at]
+        self.names = ["tempo", "lead", *columns]
+        self._deltas = np.array(list(columns.values())).T
+        pace = np.ptp(self._moments_ms) / max(1.0, np.ptp(self._onsets_ms))
+        self.mean_tempo = CONTROLS["tempo"].clamped(float(pace))
+
+    def problem(self, sign: int) -> Problem:
+        heard = _logarithm(np.diff(self._means(self._onsets_ms)))
+
+        def residuals(values: Floats) -> Floats:
+            lags_ms = self._lags_ms(values, sign)
+            chords_ms = self._ruled(values)(self._moments_ms) + self._means(lags_ms)
+            early_ms = lags_ms - self._onsets_ms
+            spreads_ms = (early_ms - self._means(early_ms)[self._moment])[self._in_chord]
+            return np.concatenate([_logarithm(np.diff(chords_ms)) - heard, spreads_ms])
+
+        between = Rows(len(heard), _ROUNDING_RATIO, AUDIBLE_RATIO)
+        within = Rows(int(self._in_chord.sum()), _ROUNDING_MS, _AUDIBLE_MS)
+        return Problem(self.names, residuals, [between, within])
+
+    def clock(self, values: Floats) -> Clock:
+        ruled = self._ruled(values)
+        heard_ms = np.sort(self._means(self._onsets_ms - self._lags_ms(values, 1 if values[1] >= 0 else -1)))
+        chords_ms = ruled(self._moments_ms)
+        return Clock(
+            self._edges_ms, ruled.real_ms + np.interp(ruled.real_ms, chords_ms, heard_ms - chords_ms)
+        )
+
+    def _ruled(self, values: Floats) -> Clock:
+        rates = values[0] * np.clip(1 + self._deltas @ values[2:], MIN_SHAPE, MAX_SHAPE)
+        return Clock(self._edges_ms, np.append(0, np.cumsum(np.diff(self._edges_ms) / rates)))
+
+    def _lags_ms(self, values: Floats, sign: int) -> Floats:
+        lags_ms: Floats = sign * values[1] * self._travels_ms[sign] + values[2] * self._errors_ms
+        return lags_ms
+
+    def _means(self, times_ms: Floats) -> Floats:
+        means_ms: Floats = np.bincount(self._moment, times_ms) / self._counts
+        return means_ms
+
+
+def _travels_ms(evidence: Evidence, levels_db: Floats, sign: int) -> Floats:
+    delay_ms = evidence.instrument.hammer.delay_ms
+    return np.array(
+        [
+            delay_ms(note.pitch, level_db, sign, struck=bool(note.dart[_STACCATO_COLUMN]))
+            for note, level_db in zip(evidence.notes, levels_db.tolist(), strict=True)
+        ]
+    )
+
+
+def _logarithm(times_ms: Floats) -> Floats:
+    return np.log(np.maximum(times_ms, -_PADDING_MS / math.e) + _PADDING_MS)

@@ -1,0 +1,127 @@
+"""Each rule's k for articulation, and whether Bresin's curves apply, from how long the keys were held."""
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+
+from rules.controls import CONTROLS, MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
+from sequencer.fitting.evidence import Evidence, Flags, preferring
+from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+from sequencer.fitting.timing import Clock
+from sequencer.keys import MIN_SOUND_MS
+from sequencer.rehearsal import Rehearsal
+from sequencer.shaping import Shaper
+from sequencer.weights import CURVED_RULES, Weights
+
+AUDIBLE_RATIO = 0.08
+PADDING_MS = 50.0  # added to a length before its logarithm is taken, since short ones are noisy
+_ROUNDING_RATIO = 0.002
+_MAX_NOTES = 1000  # an even sample of a longer piece tells as much
+_RARE_NOTES = 30  # kept for each rule, besides the sample
+_CURVE_OPTIONS = ("repetition-kind", "staccato-context")
+_KNOTS = (0.0, 0.02, 0.5, 1.0, 1.001, 2.0, 3.5, MAX_K)  # the curves jump at 0 and bend at 1
+_CURVE_STARTS = (0.5, 3.0)
+_CLEARLY_BETTER = 0.7  # a share of the misfit, which the curves must get below to be chosen
+_EXACT = 0.03  # a misfit that nothing need improve on
+
+Curves = dict[str, Floats]  # for each control, the release's move at each knot, for each note
+
+
+def fit_touch(
+    evidence: Evidence, clock: Clock, timing: Mapping[str, float], centre: Mapping[str, float]
+) -> tuple[Solution, dict[str, str]]:
+    """`timing` is the fitted tempo and its rules. Also return the options that the k-values go with."""
+    model = _Model(evidence, clock)
+    plain = solve(model.problem({}), centre, {})
+    tried = [(plain.misfit * _CLEARLY_BETTER, plain, {"articulation": "linear"})]
+    for choices in product(*(OPTIONS[name].choices for name in _CURVE_OPTIONS)):
+        if min(misfit for misfit, *_ in tried) < _EXACT * _CLEARLY_BETTER:
+            break
+        options = {"articulation": "bresin", **dict(zip(_CURVE_OPTIONS, choices, strict=True))}
+        curves = model.curves(timing, options)
+        for k in _CURVE_STARTS:
+            solution = solve(model.problem(curves), centre, dict.fromkeys(curves, k))
+            tried.append((solution.misfit, solution, options))
+    _, solution, options = min(tried, key=lambda entry: entry[0])
+    return solution, options
+
+
+class _Model:
+    def __init__(self, evidence: Evidence, clock: Clock) -> None:
+        self._evidence, self._clock = evidence, clock
+        deltas = np.array([note.dart for note in evidence.notes])
+        rows = np.flatnonzero(preferring(_stands_alone(evidence)))
+        rare = [rows[column[rows] != 0][:_RARE_NOTES] for column in deltas.T]
+        rows = np.unique(np.concatenate([rows[:: -(-len(rows) // _MAX_NOTES)], *rare]))
+        self._indices = [evidence.played[row].index for row in rows]
+        names = (f"{name}.articulation" for name in evidence.timeline.piece.dart_columns)
+        self._columns = {
+            n: c for n, c in zip(names, deltas[rows].T, strict=True) if n in CONTROLS and c.any()
+        }
+        onsets_ms, times_ms = evidence.of("onset_ms")[rows], evidence.times_ms[rows]
+        self._starts_ms = clock(times_ms)
+        self._ends_ms = times_ms + [evidence.notes[row].length_ms for row in rows]
+        self._room_ms = evidence.cuts_ms[rows] - onsets_ms
+        self._heard = _logarithm(evidence.of("offset_ms")[rows] - onsets_ms)
+
+    def problem(self, curves: Curves) -> Problem:
+        straight = [name for name in self._columns if name not in curves]
+        table = np.array([self._columns[name] for name in straight]).reshape(-1, len(self._heard)).T
+
+        def residuals(values: Floats) -> Floats:
+            ends_ms = self._ends_ms + table @ values[: len(straight)]
+            if curves:
+                moves_ms = np.array(list(map(_along, curves.values(), values[len(straight) :])))
+                # A note that two curves shorten is shortened once.
+                ends_ms += np.minimum(moves_ms.min(axis=0), 0) + np.maximum(moves_ms.max(axis=0), 0)
+            held_ms = np.minimum(self._clock(ends_ms) - self._starts_ms, self._room_ms)
+            return _logarithm(held_ms) - self._heard
+
+        return Problem(
+            [*straight, *curves], residuals, [Rows(len(self._heard), _ROUNDING_RATIO, AUDIBLE_RATIO)]
+        )
+
+    def curves(self, timing: Mapping[str, float], options: Mapping[str, str]) -> Curves:
+        """Ask the engine what each curved rule does by itself."""
+        evidence = self._evidence
+        shaper, rehearsal = Shaper(evidence.timeline.piece), Rehearsal(seed=evidence.seed)
+
+        def moves_ms(name: str, k: float, rows: list[int]) -> Floats:
+            values = {**NEUTRAL, **timing, name: k}
+            weights = Weights(evidence.timeline, values, {**PLAIN_OPTIONS, **options}, rehearsal)
+            moved_ms = np.zeros(len(self._indices))
+            for row in rows:
+                shape = shaper.shape(self._indices[row], weights, values["tempo"], evidence.instrument)
+                moved_ms[row] = shape.release_ms - self._ends_ms[row]
+            return moved_ms
+
+        curves = {}
+        for name in (f"{rule}.articulation" for rule in CURVED_RULES):
+            moved = np.abs(moves_ms(name, 1.0, list(range(len(self._indices))))) > 1e-3
+            if moved.any() or name in self._columns:
+                curves[name] = np.array([moves_ms(name, k, np.flatnonzero(moved).tolist()) for k in _KNOTS])
+        return curves
+
+
+def _stands_alone(evidence: Evidence) -> Flags:
+    """The notes that are no part of an ornament, and whose key no other note holds down."""
+    held_ms: dict[int, float] = {}
+    alone = []
+    for note in evidence.notes:
+        alone.append(
+            "ornament" not in note.marks and held_ms.get(note.pitch, 0) < note.time_ms + note.length_ms
+        )
+        held_ms[note.pitch] = max(held_ms.get(note.pitch, 0), note.time_ms + note.length_ms)
+    return np.array(alone) & ~evidence.shared
+
+
+def _along(curve: Floats, k: float) -> Floats:
+    above = min(max(1, int(np.searchsorted(_KNOTS, k))), len(_KNOTS) - 1)
+    share = max(0.0, k - _KNOTS[above - 1]) / (_KNOTS[above] - _KNOTS[above - 1])
+    moves_ms: Floats = (1 - share) * curve[above - 1] + share * curve[above]
+    return moves_ms
+
+
+def _logarithm(held_ms: Floats) -> Floats:
+    return np.log(np.maximum(held_ms, MIN_SOUND_MS) + PADDING_MS)
