@@ -1,5 +1,7 @@
 """Articulation as measured on pianists (Bresin 2001). Each curve takes K and the performed IOI."""
 
+import re
+
 _CURVES = {"articulation": "bresin"}
 _CONSTANT = _CURVES | {"repetition-kind": "constant"}
 _VARYING = _CURVES | {"repetition-kind": "varying"}
@@ -30,7 +32,9 @@ NAMED: dict[str, dict[str, tuple[float, dict[str, str]]]] = {
     "repetition": {name: (k, _CONSTANT) for name, k in _CONSTANT_REPETITIONS.items()}
     | {name: (k, _VARYING) for name, k in _VARYING_REPETITIONS.items()},
 }
-_INDICATIONS = {"presto": 1.3, "prestissimo": 1.3, "menuet": 1.3, "minuet": 1.3, "allegro": 1.15}
+_INDICATIONS = {"adagio": 1, "andante": 1, "allegro": 1.15, "prest": 1.3, "menuet": 1.3, "minuet": 1.3}
+CONTEXT_FACTORS = {"isolated": 1.0, "first": 1.0, "inner": 1.0, "last": 1.0}
+CONTOUR_FACTORS = {"repeated": 1.0, "rising": 1.0, "falling": 1.0, "rest": 1.0}
 
 
 def legato_overlap_ms(k: float, ioi_ms: float) -> float:
@@ -50,8 +54,9 @@ def staccato_silence_ms(k: float, ioi_ms: float) -> float:
 
 
 def indication_factor(words: str) -> float:
-    """How much more a staccato is shortened under a tempo indication."""
-    return next((factor for word, factor in _INDICATIONS.items() if word in words.lower()), 1.0)
+    """How much more a staccato is shortened under a tempo indication. Its first known word decides."""
+    found = re.search(rf"\b({'|'.join(_INDICATIONS)})", words.lower())
+    return _INDICATIONS[found[1]] if found else 1.0
 
 
 def repetition_silence_ms(k: float, ioi_ms: float, *, varying: bool) -> float:

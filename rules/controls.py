@@ -73,6 +73,12 @@ _OPTIONS = (
         "With Bresin's curves, a staccato's length also depends on the notes around it.",
         ("off", "on"),
     ),
+    Option(
+        "variation",
+        "Style variation",
+        "A style's lengths and levels vary from note to note, within its quartiles.",
+        ("off", "on"),
+    ),
     Option("hammer", "Hammer model", "Whose formula gives the hammer's travel time.", ("bjurling", "goebl")),
     Option(
         "anchor",

@@ -9,6 +9,8 @@ from typing import Any
 from pdmfile.piece import Piece
 from rules.controls import NEUTRAL, PLAIN_OPTIONS
 from rules.palette import Pad, Palette, overlaid
+from rules.style import Style
+from rules.style_map import StyleMap
 from sequencer.instrument import Instrument
 
 
@@ -100,6 +102,18 @@ class UseInstrument:
 
 
 @dataclass(frozen=True)
+class UseStyle:
+    style: Style | None  # None leaves articulation to the sliders
+
+
+@dataclass(frozen=True)
+class UseMap:
+    """A map belongs to the piece that it was read for, so Load ends it."""
+
+    style_map: StyleMap | None
+
+
+@dataclass(frozen=True)
 class Load:
     piece: Piece
 
@@ -128,7 +142,7 @@ class Replay:
 
 Command = (
     Play | Pause | PlayOrPause | Stop | Panic | Seek | GoTo | Set | MovePad | UsePad | Swap | Store | Tap
-    | Rehearse | UseInstrument | Load | Record | Replay
+    | Rehearse | UseInstrument | UseStyle | UseMap | Load | Record | Replay
 )  # fmt: skip
 
 

@@ -18,6 +18,7 @@ from sequencer.instrument import Instrument
 from sequencer.mixer import Mixer, Now
 from sequencer.performer import Performer
 from sequencer.rehearsal import Rehearsal
+from sequencer.styling import Styling
 from sequencer.timeline import Timeline
 from sequencer.transport import Transport
 from sequencer.weights import Weights
@@ -32,6 +33,7 @@ class Engine:
         self.journal: deque[tuple[float, Command | Opening]] = deque()  # for the owner to drain
         self._mixer = Mixer()
         self._rehearsal = Rehearsal()
+        self._styling = Styling()
         self._guard = Guard(instrument)
         self._out: list[Message] = []
         self._loads = 0
@@ -58,6 +60,7 @@ class Engine:
         position_ms, rate = transport.playhead.earlier(min(now_ms - lag_ms, self.next_ms))
         position_ms = min(position_ms, transport.timeline.length_ms)
         bar, beat = transport.timeline.grid.bar_and_beat(position_ms)
+        style = self._styling.style_at(position_ms)
         return Snapshot(
             state=transport.state,
             position_ms=position_ms,
@@ -68,6 +71,7 @@ class Engine:
             values=dict(self._mixer.values),
             options=self._mixer.options,
             pad=self._mixer.point,
+            style=style.name if style else None,
             rehearsal=self._rehearsal,
             swapped=self._mixer.swapped,
             replaying=bool(self.cues),
@@ -139,6 +143,12 @@ class Engine:
                 self._tap(velocity)
             case c.UseInstrument(instrument) if instrument != self._guard.instrument:
                 self._use_instrument(instrument)
+            case c.UseStyle(style):
+                self._styling.use_style(
+                    style, 0.0 if transport.state == "ended" else transport.playhead.at(now_ms)
+                )
+            case c.UseMap(style_map):
+                self._styling.use_map(style_map)
             case c.Load(piece):
                 transport.stop(now_ms)
                 self._loads += 1
@@ -195,9 +205,10 @@ class Engine:
         self._rehearsal = replace(
             self._rehearsal, loop=None, mute=frozenset(), solo=frozenset(), balance_db={}
         )
+        self._styling.use_map(None)
         self._mixer.begin_piece(timeline.melody_balance_db)
         self.transport: Transport = Transport(
-            self._weights(timeline), Performer(timeline.piece, self._guard), self._out
+            self._weights(timeline), Performer(timeline.piece, self._guard, self._styling), self._out
         )
         self._replay(c.Replay(()))
 
@@ -214,6 +225,7 @@ class Engine:
         state = [
             c.UseInstrument(self._guard.instrument),
             c.Seek(position_ms),
+            *self._styling.opening(position_ms),
             *self._mixer.opening(self._now()),
         ]
         state += [c.Rehearse(changes), *([start] if transport.state in UNDER_WAY else [])]

@@ -59,6 +59,7 @@ class Snapshot:
     values: Mapping[str, float]  # every control
     options: Mapping[str, str]
     pad: tuple[float, float] | None  # None until something places it
+    style: str | None  # the name of the articulation style in force here
     rehearsal: Rehearsal
     swapped: bool  # the stored set is being heard
     replaying: bool

@@ -1,14 +1,16 @@
 """All that stands between the performance and the port: the delay queue, the keys, and the pedals."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pdmfile.piece import DRUM_CHANNEL
+from rules.style import Sampling
 from sequencer.delay_queue import DelayQueue
 from sequencer.events import Message
 from sequencer.instrument import Instrument
-from sequencer.keys import CONTROL, Keys, Press
+from sequencer.keys import CONTROL, STRIKE, Keys, Press
+from sequencer.sampler import Sampler
 
 SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
 _PEDAL_DOWN = 64
@@ -37,6 +39,7 @@ class Guard:
         self.instrument = instrument
         self.queue: DelayQueue[Press | _PedalMove | bytes] = DelayQueue()
         self.keys = Keys(instrument, self.queue)
+        self._sampler = Sampler()
         self._channels: set[int] = set()  # those that have been sent anything
         self._pedal: dict[int, int] = {}  # as last planned
         self._raised_ms: dict[int, float] = {}
@@ -58,11 +61,10 @@ class Guard:
                 self._in_turn(channel, time_ms), bytes((data[0] & 0xF0 | channel - 1, *data[1:])), CONTROL
             )
 
-    def prepare(self, data: bytes, time_ms: float) -> None:
-        """Queue a sampler's key switch, controller or bend just ahead of its note. A piano gets none."""
+    def prepare(self, chord: Sequence[tuple[Press, Sampling | None]]) -> None:
+        """Have a sampler's key switches, controllers and bends precede their notes. A piano gets none."""
         if self.instrument.controllers:
-            channel = self.instrument.channel or (data[0] & 15) + 1
-            self.queue.put(time_ms, bytes((data[0] & 0xF0 | channel - 1, *data[1:])), CONTROL)
+            self._sampler.expect(chord)
 
     def sync(self, data: bytes, time_ms: float) -> None:
         """Queue a clock or song position message."""
@@ -103,7 +105,7 @@ class Guard:
             time_ms, rank, item = self.queue.take()
             if isinstance(item, Press):
                 self._channels.add(item.key[0])
-                messages += (Message(time_ms, *sent) for sent in self.keys.due(time_ms, rank, item))
+                messages += self._key_messages(time_ms, rank, item)
             else:
                 messages += (Message(time_ms, data) for data in self._bytes(item))
         self.queue.now_ms = until_ms
@@ -113,6 +115,7 @@ class Guard:
         """Drop what is queued, and return what leaves no key or pedal down."""
         self.queue.drain()
         released = [Message(time_ms, *sent) for sent in self.keys.lift_all(time_ms)]
+        released += (Message(time_ms, data) for data in self._sampler.silence())
         self._raised_ms = dict.fromkeys(self._pedal, time_ms)
         self._pedal = dict.fromkeys(self._pedal, 0)
         self._held_back.clear()
@@ -122,12 +125,20 @@ class Guard:
         self._channels.clear()
         return released + [Message(time_ms, data) for data in silence(channels)]
 
+    def _key_messages(self, time_ms: float, rank: int, press: Press) -> list[Message]:
+        messages = [Message(time_ms, *sent) for sent in self.keys.due(time_ms, rank, press)]
+        extra = self._sampler.before(press, self.keys.down) if rank == STRIKE else self._sampler.after(press)
+        at = -1 if rank == STRIKE else len(messages)
+        messages[at:at] = (Message(time_ms, data, press.stroke.voice) for data in extra)
+        return messages
+
     def _in_turn(self, lane: object, time_ms: float) -> float:
         self._lanes_ms[lane] = max(time_ms, self._lanes_ms.get(lane, -math.inf))
         return self._lanes_ms[lane]
 
     def _bytes(self, item: _PedalMove | bytes) -> list[bytes]:
         if isinstance(item, bytes):
+            self._sampler.notice(item)
             messages = [item]
         elif item.cancelled:
             messages = []

@@ -7,7 +7,7 @@ chord back if the note matters, and otherwise the note is tied to the one before
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -115,6 +115,10 @@ class Keys:
             *messages,
             (bytes((0x8F + press.key[0], press.key[1], press.stroke.velocity)), press.stroke.voice),
         ]
+
+    @property
+    def down(self) -> Container[Key]:
+        return self._down
 
     def lift_all(self, time_ms: float) -> list[tuple[bytes, int | None]]:
         """Release every key. The queue must have been emptied."""

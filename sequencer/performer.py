@@ -11,6 +11,7 @@ from sequencer.guard import Guard
 from sequencer.instrument import Instrument
 from sequencer.keys import MIN_SOUND_MS, Hold, Stroke
 from sequencer.shaping import Shape, Shaper
+from sequencer.styling import Styling
 from sequencer.timeline import is_used
 from sequencer.weights import Weights
 
@@ -31,9 +32,9 @@ class Sounding:
 
 
 class Performer:
-    def __init__(self, piece: Piece, guard: Guard) -> None:
+    def __init__(self, piece: Piece, guard: Guard, styling: Styling) -> None:
         self.guard = guard
-        self.shaper = Shaper(piece)
+        self.shaper = Shaper(piece, styling)
         self.played: deque[Played] = deque()  # for the owner to drain
         self._piece = piece
         self._earliest_track_ms = min([0.0, *(track.delay_ms for track in piece.tracks)])
@@ -71,16 +72,14 @@ class Performer:
             played = Played(indices[at], pitches[at], onset_ms, math.inf, shape.level_db, velocity, delay_ms)
             chord.append(Sounding(played, None, shape.release_ms, lag_ms - spared_ms))
             strokes.append(Stroke(note.channel, pitches[at], velocity, onset_ms, note.melody, note.voice))
-        for at, sounding, hold in zip(
-            heard, chord, self.guard.keys.strike(strokes, prompt=prompt), strict=True
-        ):
+        for sounding, hold in zip(chord, self.guard.keys.strike(strokes, prompt=prompt), strict=True):
             sounding.hold = hold
             sounding.played.heard_ms = (
                 sounding.played.onset_ms + self.guard.keys.shift_ms + self.instrument.latency_ms
             )
-            if hold and hold.press.state == "queued":
-                for data in shapes[at].before:
-                    self.guard.prepare(data, hold.press.on_ms)
+        self.guard.prepare(
+            [(s.hold.press, shapes[at].sampling) for at, s in zip(heard, chord, strict=True) if s.hold]
+        )
         while self._recent and not _is_queued(self._recent[0]):
             self._recent.popleft()
         self._recent += chord

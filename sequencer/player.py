@@ -9,7 +9,11 @@ from typing import Any, Self
 from pdmfile.piece import Piece
 from rules.controls import OPTIONS, TARGETS, control_for, setting
 from rules.errors import SettingsWarning
+from rules.mapping import load_map
 from rules.palette_file import load_emotion, load_palette
+from rules.style import Style
+from rules.style_file import load_style
+from rules.style_map import StyleMap
 from rules.tomlfile import known, number, whole
 from sequencer import commands as c
 from sequencer.errors import OutputError
@@ -39,6 +43,7 @@ class Player:
         setup = c.use_palette(load_palette(palette))
         self._session = Session(_instrument(instrument, built_in=out == SYNTH))
         self._remotes: list[Any] = []
+        self._style: Style | None = None
         atexit.register(self.close)
         try:
             self._session.use_output(out)
@@ -71,8 +76,9 @@ class Player:
         return snapshot.options[name] if name in OPTIONS else snapshot.values[control_for(name).name]
 
     def load(self, piece: Piece) -> None:
-        """Change piece, keeping the settings."""
+        """Change piece, keeping the settings and the style, but not the map."""
         self._session.load(piece)
+        self._map: StyleMap | None = None
         self._timeline = Timeline(self._session.piece)
 
     def play(self) -> None:
@@ -100,6 +106,19 @@ class Player:
 
     def palette(self, source: Source, *, glide_s: float = 0.0) -> None:
         self._session.send(*c.use_palette(load_palette(source), _glide_ms(glide_s)))
+
+    def style(self, source: Source | None) -> None:
+        """Articulate in a style from the next note on, or with None by the sliders alone."""
+        style = None if source is None else load_style(source)
+        if style and self._map:
+            self._map.check(style)
+        self._style = style
+        self._session.send(c.UseStyle(style))
+
+    def map(self, path: Source | None) -> None:
+        """Lay an articulation map over the present piece, or with None take it away."""
+        self._map = _style_map(path, self._session.piece, self._style)
+        self._session.send(c.UseMap(self._map))
 
     def store(self) -> None:
         """Keep the present settings for `swap`."""
@@ -167,6 +186,8 @@ def render(
     *,
     palette: Source = "default",
     instrument: Source | None = None,
+    style: Source | None = None,
+    map: Source | None = None,
     take: Source | None = None,
 ) -> None:
     """Write a performance as .mid, .wav or .csv."""
@@ -174,12 +195,25 @@ def render(
     moves = read_take(take, piece) if take else None
     if moves and (instrument or built_in):
         moves = moves.without_instrument()
-    setup = c.use_palette(load_palette(palette))
+    chosen = None if style is None else load_style(style)
+    setup = [
+        *c.use_palette(load_palette(palette)),
+        c.UseStyle(chosen),
+        c.UseMap(_style_map(map, piece, chosen)),
+    ]
     write_performance(perform(piece, _instrument(instrument, built_in=built_in), setup, moves), Path(path))
 
 
 def _instrument(source: Source | None, *, built_in: bool) -> Instrument:
     return load_instrument(source or ("built-in" if built_in else "generic"))
+
+
+def _style_map(path: Source | None, piece: Piece, style: Style | None) -> StyleMap | None:
+    if path is None:
+        return None
+    style_map = load_map(path, piece)
+    style_map.check(style)
+    return style_map
 
 
 def _glide_ms(glide_s: float) -> float:

@@ -21,7 +21,7 @@ from sequencer.reports import Quit, Report, Request, UseOutput
 from sequencer.takes.recorder import Recorder, Spool
 
 _PATIENCE_S = 20.0
-_STICKY = (c.UsePad,)  # what a snapshot does not hold, but a revived engine needs
+_STICKY = (c.UsePad, c.UseStyle, c.UseMap)  # what a snapshot does not hold, but a revived engine needs
 
 
 class Session:
@@ -62,7 +62,10 @@ class Session:
                 if isinstance(request, c.UseInstrument):
                     self.instrument = request.instrument
                 elif isinstance(request, _STICKY):
+                    self._sticky.pop(type(request), None)  # they are sent again in the order they came
                     self._sticky[type(request)] = request
+                elif isinstance(request, c.Load):
+                    self._sticky.pop(c.UseMap, None)
             self._host.send(requests)
             self._sent += 1
 

@@ -13,6 +13,7 @@ from sequencer.timeline import Timeline
 MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
+CONTRAST_GAPS = "duration-contrast-articulation"  # worked out live where a file lacks the column
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
 
 
@@ -89,6 +90,10 @@ def effective_controls(piece: Piece) -> set[str]:
     )
     for side, columns, rows in sides:
         names |= {f"{name}.{side}" for at, name in enumerate(columns) if any(row[at] for row in rows)}
+    if CONTRAST_GAPS not in piece.dart_columns:
+        names.add(f"{CONTRAST_GAPS}.articulation")
+    if any("legato" in note.marks for note in piece.notes):  # Bresin's curve also reaches the long ones
+        names.add("legato.articulation")
     if any(note.melody for note in piece.notes):
         names.add("melody")
     return names & CONTROLS.keys()

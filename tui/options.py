@@ -11,8 +11,11 @@ from pdmfile.piece import Piece
 from rules.controls import MAIN_CONTROLS, OPTIONS, setting
 from rules.errors import SettingsError
 from rules.loading import load_piece, locate
+from rules.mapping import load_map
 from rules.palette import Palette
 from rules.palette_file import EMOTIONS, load_emotion, load_palette
+from rules.style import Style
+from rules.style_file import load_style
 from rules.tomlfile import naming, number, spelled
 from sequencer import commands as c
 from sequencer.instrument import Instrument
@@ -22,7 +25,7 @@ from tui import console
 
 SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled piece's name"
 _METAVARS = {"tempo": "FACTOR", "level": "DB", "melody": "DB", "lead": "AMOUNT"}
-_OPTION_FLAGS = ("articulation", "pedal", "hammer", "anchor")
+_OPTION_FLAGS = ("articulation", "staccato-context", "variation", "pedal", "hammer", "anchor")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,16 @@ class Setup:
     palette: Palette
     commands: tuple[c.Command, ...]  # the palette, and then each flag in turn
     instrument: Instrument | None  # if one was named
+    style: Style | None
+    map_path: Path | None
+
+    def map_for(self, piece: Piece) -> list[c.Command]:
+        """What follows `commands` once the piece is known. This is where a map's slips are reported."""
+        if self.map_path is None:
+            return []
+        style_map = load_map(self.map_path, piece)
+        style_map.check(self.style)
+        return [c.UseMap(style_map)]
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +75,8 @@ def add_performance(parser: argparse.ArgumentParser) -> None:
         option = OPTIONS[name]
         bare: dict[str, Any] = {"nargs": "?", "const": "on"} if option.choices == ("off", "on") else {}
         add(f"--{name}", type=spelled, choices=option.choices, help=_lowered(option.sentence), **bare)
+    add("--style", metavar="NAME|FILE", help="an articulation style, such as baroque; see `agogic presets`")
+    add("--map", metavar="FILE", type=Path, help="gives articulations and styles to places in the score")
     add("--seed", metavar="N", help="chooses the random variation; the same seed repeats it (default 0)")
 
 
@@ -80,12 +95,16 @@ def setup_from(args: argparse.Namespace) -> Setup:
                 raise SettingsError("write it as RULE=K, such as punctuation=1.5")
             commands.append(c.Set(*setting(name, value)))
     for name in (*_METAVARS, *_OPTION_FLAGS):
-        if (value := getattr(args, name)) is not None:
+        if (value := getattr(args, name.replace("-", "_"))) is not None:
             with naming(f"--{name}"):
                 commands.append(c.Set(*setting(name, value)))
     if args.seed is not None:
         commands.append(c.Rehearse(checked({"seed": args.seed})))
-    return Setup(palette, tuple(commands), load_instrument(args.instrument) if args.instrument else None)
+    style = None if args.style is None else load_style(args.style)
+    if style:
+        commands.append(c.UseStyle(style))
+    instrument = load_instrument(args.instrument) if args.instrument else None
+    return Setup(palette, tuple(commands), instrument, style, args.map)
 
 
 def piece_from(source: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None) -> Piece:

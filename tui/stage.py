@@ -40,6 +40,7 @@ class Stage:
         self.osc: OscServer | None = None
         self._instrument = self.setup.instrument
         self._pieces: dict[str, Piece] = {}
+        self._maps: dict[str, list[c.Command]] = {}  # --map is the first piece's
         self._opening: list[c.Command] = []
         self._check_files()
         self.session = Session(
@@ -52,7 +53,8 @@ class Stage:
         self._pieces = {source: options.piece_from(source, args) for source in self.sources}
         self.session.send(*self.setup.commands)
         if self.sources:
-            self.session.load(self._pieces[self.sources[0]])
+            self._maps = {self.sources[0]: self.setup.map_for(self._pieces[self.sources[0]])}
+            self.go_to(0)
             piece = self.session.piece
             take = take_from(args, piece, self.sources[0])
             self.session.send(*rehearsal_from(args, piece))
@@ -75,6 +77,7 @@ class Stage:
     def go_to(self, index: int) -> None:
         """Load a piece of the set list, stopped at its start."""
         self.session.load(self._pieces[self.sources[index]])
+        self.session.send(*self._maps.get(self.sources[index], ()))
         self.index = index
 
     def open(self, source: str, progress: Callable[[str], None]) -> None:
@@ -118,14 +121,18 @@ class Stage:
             if remote:
                 remote.close()
 
+    def refuse_overwriting(self, path: Path) -> None:
+        options.refuse_overwriting(path, options.inputs_of(self.args, *self.sources))
+
     def _check_files(self) -> None:
-        inputs, out = options.inputs_of(self.args, *self.sources), self.args.out or ""
         if self.args.take and not self.sources:
             raise SettingsError("--take needs the score that it was made for")
+        if self.args.map and not self.sources:
+            raise SettingsError("--map needs the score that it was written for")
         if self.args.record:
-            options.refuse_overwriting(self.args.record, inputs)
-        if out.lower().startswith(RAW):
-            options.refuse_overwriting(Path(os.path.expanduser(out[len(RAW) :])), inputs)
+            self.refuse_overwriting(self.args.record)
+        if (self.args.out or "").lower().startswith(RAW):
+            self.refuse_overwriting(raw_path(self.args.out))
 
     def _open_first_output(self, asked: str | None) -> None:
         if asked is not None and asked.strip().lower() != SYNTH:
@@ -173,6 +180,10 @@ class Stage:
             remember(**changes)
         except console.MISTAKES as fault:
             self.session.notices.append(f"The choice was not saved: {fault}")
+
+
+def raw_path(output: str) -> Path:
+    return Path(os.path.expanduser(output[len(RAW) :]))
 
 
 def _address(text: str) -> tuple[int, str]:

@@ -11,8 +11,10 @@ from pdmfile.piece import Piece
 from pdmfile.values import MAX_BAR
 from rules.controls import NEUTRAL, PLAIN_OPTIONS, setting
 from rules.errors import SettingsError, SettingsWarning
+from rules.mapping import load_map
 from rules.palette import CORNERS, Pad, Palette
 from rules.palette_file import PALETTES, load_palette
+from rules.style_file import STYLES, load_style
 from rules.tomlfile import known, naming, number, spelled, whole
 from sequencer import commands as c
 from sequencer.instrument_file import INSTRUMENTS, load_instrument
@@ -35,6 +37,8 @@ _VERBS = (
     "rehearse",
     "instrument",
     "corners",
+    "style",
+    "map",
 )
 
 
@@ -67,7 +71,17 @@ def read_take(path: str | os.PathLike[str], piece: Piece, names: tuple[str, ...]
         raise SettingsError(
             f"{path}: holds no moves; a line of a take looks like `at bar 9 glide to sad over 2 bars`"
         )
+    if not recorded:
+        _check_maps([cue.command for cue in cues])
     return Take(tuple(cues))
+
+
+def _check_maps(commands: list[c.Command]) -> None:
+    """A written take's maps must suit its first style, if it names one."""
+    styles = [command.style for command in commands if isinstance(command, c.UseStyle) and command.style]
+    for command in commands:
+        if styles and isinstance(command, c.UseMap) and command.style_map:
+            command.style_map.check(styles[0])
 
 
 def _check_score(words: Words, piece: Piece, names: tuple[str, ...]) -> bool:
@@ -128,6 +142,14 @@ def _commands(words: Words, timeline: Timeline, folder: Path) -> list[c.Command]
             return [c.Rehearse(changes)]
         case "instrument":
             return [c.UseInstrument(load_instrument(INSTRUMENTS.find(words.text("the instrument"), folder)))]
+        case "style" if words.skip("none"):
+            return [c.UseStyle(None)]
+        case "style":
+            return [c.UseStyle(load_style(STYLES.find(words.text("the style"), folder)))]
+        case "map" if words.skip("none"):
+            return [c.UseMap(None)]
+        case "map":
+            return [c.UseMap(load_map(folder / os.path.expanduser(words.text("the map")), timeline.piece))]
         case "corners":
             return [c.UsePad(None if words.skip("emotions") else _pad(words))]
     return [_BARE[verb]]

@@ -49,6 +49,10 @@ def spell(command: c.Command) -> str:
             return " ".join(["rehearse", *(_change(name, value) for name, value in changes.items())])
         case c.UseInstrument(instrument):
             return f"instrument {quoted(instrument.source)}"
+        case c.UseStyle(style):
+            return f"style {quoted(style.source) if style else 'none'}"
+        case c.UseMap(style_map):
+            return f"map {quoted(style_map.source) if style_map else 'none'}"
     return type(command).__name__.lower()
 
 

@@ -9,7 +9,7 @@ from sequencer.instrument_file import load_instrument
 from tui import console, options
 
 SUFFIXES = (".png", ".svg")
-_NAMED_FLAGS = ("palette", "emotion", "pad", "tempo", "level", "melody", "lead", "style")
+_NAMED_FLAGS = ("palette", "emotion", "pad", "tempo", "level", "melody", "lead", "style", "map")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +27,7 @@ def run(args: argparse.Namespace) -> None:
     piece = options.piece_from(args.score, args)
     if not piece.notes:
         raise ScoreError(f"{args.score}: has no notes to draw")
+    commands = [*setup.commands, *setup.map_for(piece)]
     instrument = setup.instrument or load_instrument("generic")
     with console.progress(args.output.name) as report:
         report("Drawing")
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
         from tui.chart import draw
         from tui.curves import curves_of, edges_of, shares_of
 
-        performance = perform(piece, instrument, setup.commands)
+        performance = perform(piece, instrument, commands)
         engine = Engine(piece, instrument)
         engine.step(0.0, setup.commands)
         weights = engine.transport.weights

@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
     options.refuse_overwriting(args.output, options.inputs_of(args, args.score))
     setup = options.setup_from(args)
     piece = options.piece_from(args.score, args)
+    commands = [*setup.commands, *setup.map_for(piece), *rehearsal_from(args, piece)]
     take = take_from(args, piece, args.score)
     if take and (setup.instrument or is_wav):
         take = take.without_instrument()
@@ -36,6 +37,6 @@ def run(args: argparse.Namespace) -> None:
     )
     with console.progress(args.output.name) as report:
         report("Performing")
-        performance = perform(piece, instrument, [*setup.commands, *rehearsal_from(args, piece)], take)
+        performance = perform(piece, instrument, commands, take)
         report("Writing")
         write_performance(performance, args.output, args.soundfont, lambda share: report(f"{share:.0%}"))

@@ -1,0 +1,81 @@
+"""How a piece's notes are marked, and what lies next to them in their voice."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from pdmfile.piece import DART_COLUMNS, Note, Piece
+from rules.kth.arithmetic import clamped
+from rules.kth.articulation import CONTRAST_GAPS_MS, SLUR_MARKS, STACCATO_MARKS
+
+_STACCATO_COLUMN = DART_COLUMNS.index("staccato")
+_ORNAMENTS = frozenset({"ornament", "trill", "turn", "mordent", "tremolo"})
+_STRESSES = frozenset({"accent", "marcato", "sforzando"})
+_ROUNDING_MS = 2  # Director Musices rounds times and lengths apart
+
+
+def is_inner_stroke(note: Note) -> bool:
+    """Whether it is a stroke of an ornament that goes on. Only the last is released as the note is."""
+    return not (note.marks.isdisjoint(_ORNAMENTS) or any(note.dart))
+
+
+def marks_of(note: Note) -> frozenset[str]:
+    """The marks that bear on a note's touch, whether a score or a column gave them."""
+    if is_inner_stroke(note):
+        return note.marks & _STRESSES
+    return note.marks | {"staccato"} if note.dart[_STACCATO_COLUMN] else note.marks
+
+
+def is_staccato(note: Note) -> bool:
+    return not marks_of(note).isdisjoint(STACCATO_MARKS)
+
+
+def ioi_ms(note: Note) -> float:
+    """In nominal time. A rest ends it as an onset does."""
+    return note.ioi_ms or note.length_ms
+
+
+class Surroundings:
+    """For a completed piece. A rest parts a note from its neighbour."""
+
+    def __init__(self, piece: Piece) -> None:
+        self._starting = _indexed(piece, lambda note: note.time_ms)
+        self._ending = _indexed(piece, lambda note: note.time_ms + ioi_ms(note))
+
+    def context(self, note: Note) -> str:
+        """Where a staccato stands among others: isolated, first, inner or last."""
+        before, after = (any(map(is_staccato, side)) for side in (self._before(note), self._after(note)))
+        return ("inner" if after else "last") if before else "first" if after else "isolated"
+
+    def contour(self, note: Note) -> str:
+        """How the line goes on, to the nearest pitch: repeated, rising, falling or rest."""
+        step = min((other.pitch - note.pitch for other in self._after(note)), key=abs, default=None)
+        return "rest" if step is None else "rising" if step > 0 else "falling" if step else "repeated"
+
+    def contrast_gap_ms(self, note: Note) -> float:
+        """Duration-contrast-articulation at k = 1, for a file that has no such column."""
+        if is_staccato(note) or is_inner_stroke(note) or note.marks & SLUR_MARKS or "repeated" in note.marks:
+            return 0.0
+        ends_a_slur = any("legato" in other.marks for other in self._before(note))
+        return 0.0 if ends_a_slur else clamped(note.length_ms, CONTRAST_GAPS_MS)
+
+    def _before(self, note: Note) -> list[Note]:
+        return _near(self._ending, note, note.time_ms)
+
+    def _after(self, note: Note) -> list[Note]:
+        return _near(self._starting, note, note.time_ms + ioi_ms(note))
+
+
+_Index = dict[tuple[int | None, int], list[Note]]  # by voice and whole ms
+
+
+def _indexed(piece: Piece, time_ms: Callable[[Note], float]) -> _Index:
+    index: _Index = defaultdict(list)
+    for note in piece.notes:
+        if "grace" not in note.marks:
+            index[note.voice, round(time_ms(note))].append(note)
+    return index
+
+
+def _near(index: _Index, note: Note, time_ms: float) -> list[Note]:
+    window = range(round(time_ms) - _ROUNDING_MS, round(time_ms) + _ROUNDING_MS + 1)
+    return [other for ms in window for other in index.get((note.voice, ms), ()) if other is not note]
