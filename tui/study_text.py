@@ -89,7 +89,9 @@ def _rules(study: Study) -> Iterator[str]:
 
 def _cell(study: Study, name: str) -> str:
     if estimate := study.estimates.get(name):
-        return f"{study.values[name]:z.2f} " + (f"±{estimate.error:.2f}" if estimate.told else "?    ")
+        return f"{study.values[name]:z.2f} " + (
+            f"±{max(estimate.error, 0.01):.2f}" if estimate.told else "?    "
+        )
     return ""
 
 

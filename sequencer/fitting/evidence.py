@@ -29,6 +29,7 @@ class Evidence:
     played: list[Played]  # timed by the strings, not by the keys
     notes: list[Note]
     shared: Flags  # one stroke plays two voices, and only the louder and longer shows
+    own_release: Flags  # no other note holds its key down, and it is no part of an ornament
     cuts_ms: Floats  # when the key had to rise for its next stroke
 
     def of(self, field: str) -> Floats:
@@ -53,15 +54,17 @@ def evidence_of(alignment: Alignment, instrument: Instrument, seed: int) -> Evid
             notes.append(note)
             strokes.append(at)
     uses = Counter(strokes)
-    following_ms = _following_ms([((key.channel, key.pitch), key.onset_ms) for key in alignment.played])
+    shared = np.array([uses[at] > 1 for at in strokes])
+    cuts_ms = next_strokes_ms([((key.channel, key.pitch), key.onset_ms) for key in alignment.played])
     return Evidence(
         Timeline(alignment.piece),
         instrument,
         seed,
         played,
         notes,
-        np.array([uses[at] > 1 for at in strokes]),
-        following_ms[strokes] - instrument.restrike_gap_ms,
+        shared,
+        _outlasts_others(notes) & ~shared & np.array(["ornament" not in note.marks for note in notes]),
+        cuts_ms[strokes] - instrument.restrike_gap_ms,
     )
 
 
@@ -70,9 +73,20 @@ def preferring(wanted: Flags) -> Flags:
     return wanted if wanted.mean() > 0.1 else np.ones_like(wanted)
 
 
-def _following_ms(strokes: Sequence[tuple[object, float]]) -> Floats:
+def next_strokes_ms(strokes: Sequence[tuple[object, float]]) -> Floats:
+    """For each key and onset, in order, the next onset on that key."""
     next_ms: dict[object, float] = {}
     following_ms = np.zeros(len(strokes))
     for at, (key, onset_ms) in reversed(list(enumerate(strokes))):
         following_ms[at], next_ms[key] = next_ms.get(key, np.inf), onset_ms
     return following_ms
+
+
+def _outlasts_others(notes: Sequence[Note]) -> Flags:
+    held_ms: dict[int, float] = {}
+    flags = []
+    for note in notes:
+        end_ms = note.time_ms + note.length_ms
+        flags.append(end_ms > held_ms.get(note.pitch, 0))
+        held_ms[note.pitch] = max(end_ms, held_ms.get(note.pitch, 0))
+    return np.array(flags)

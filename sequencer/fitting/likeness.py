@@ -52,7 +52,7 @@ def cues_of(evidence: Evidence, played: Sequence[Played]) -> Cues:
     return Cues(
         np.log(np.maximum(np.diff(heard_ms[beats]), 1) / np.diff(moments_ms[beats])),
         (levels_db - given_db)[~evidence.shared],
-        held[timed & ~evidence.shared & (ends_ms <= moments_ms[-1])],
+        held[timed & evidence.own_release & (ends_ms <= moments_ms[-1])],
     )
 
 

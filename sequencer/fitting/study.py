@@ -10,12 +10,13 @@ from rules.palette_file import EMOTIONS, PALETTES, emotion_pad, load_emotion, lo
 from sequencer import commands as c
 from sequencer.events import Played
 from sequencer.fitting import likeness
-from sequencer.fitting.evidence import Evidence, evidence_of
+from sequencer.fitting.evidence import Evidence, evidence_of, next_strokes_ms
 from sequencer.fitting.loudness import fit_loudness
 from sequencer.fitting.solver import Estimate
 from sequencer.fitting.timing import fit_timing
 from sequencer.fitting.touch import fit_touch
 from sequencer.instrument import Instrument
+from sequencer.keys import MIN_SOUND_MS
 from sequencer.mixer import Mixer, Now
 from sequencer.rendering import perform
 
@@ -105,11 +106,18 @@ def _apart(estimates: Mapping[str, Estimate], palette: Palette) -> float:
 
 
 def _played(evidence: Evidence, palette: Palette) -> list[Played]:
-    setup = [*c.use_palette(palette), c.Rehearse({"seed": evidence.seed})]
-    notes = {note.index: note for note in perform(evidence.timeline.piece, evidence.instrument, setup).notes}
-    softest_db, loudest_db = map(evidence.instrument.level_db, evidence.instrument.velocity_range)
-    played = (notes[each.index] for each in evidence.played)
-    return [replace(note, level_db=min(loudest_db, max(softest_db, note.level_db))) for note in played]
+    """The recording's notes as the palette plays them, within what a key can do."""
+    piece, instrument = evidence.timeline.piece, evidence.instrument
+    notes = perform(piece, instrument, [*c.use_palette(palette), c.Rehearse({"seed": evidence.seed})]).notes
+    keys = [(instrument.channel or piece.notes[note.index].channel, note.pitch) for note in notes]
+    nexts_ms = next_strokes_ms([(key, note.onset_ms) for key, note in zip(keys, notes, strict=True)])
+    softest_db, loudest_db = map(instrument.level_db, instrument.velocity_range)
+    for note, next_ms in zip(notes, nexts_ms.tolist(), strict=True):
+        note.level_db = min(loudest_db, max(softest_db, note.level_db))
+        if next_ms > note.onset_ms + MIN_SOUND_MS:  # anything closer is a unison
+            note.offset_ms = min(note.offset_ms, next_ms - instrument.restrike_gap_ms)
+    by_index = {note.index: note for note in notes}
+    return [by_index[each.index] for each in evidence.played]
 
 
 def _portable(palette: Palette, balance_db: float) -> Palette:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdmfile.piece import DART_COLUMNS
 from rules import imprecision
 from rules.controls import CONTROLS
+from rules.surroundings import is_staccato
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
 from sequencer.weights import MAX_SHAPE, MIN_SHAPE
@@ -22,7 +22,6 @@ _AUDIBLE_MS = 8.0
 _ROUNDING_RATIO, _ROUNDING_MS = 0.0015, 0.5
 _PADDING_MS = 100.0  # added to a time before its logarithm is taken, since short ones are noisy
 _AFTERMATH_MS = 60_000.0
-_STACCATO_COLUMN = DART_COLUMNS.index("staccato")
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ def _travels_ms(evidence: Evidence, levels_db: Floats, sign: int) -> Floats:
     delay_ms = evidence.instrument.hammer.delay_ms
     return np.array(
         [
-            delay_ms(note.pitch, level_db, sign, struck=bool(note.dart[_STACCATO_COLUMN]))
+            delay_ms(note.pitch, level_db, sign, struck=is_staccato(note))
             for note, level_db in zip(evidence.notes, levels_db.tolist(), strict=True)
         ]
     )

@@ -1,5 +1,6 @@
 """Each rule's k for articulation, and whether Bresin's curves apply, from how long the keys were held."""
 
+import math
 from collections.abc import Mapping
 from itertools import product
 
@@ -12,6 +13,7 @@ from sequencer.fitting.timing import Clock
 from sequencer.keys import MIN_SOUND_MS
 from sequencer.rehearsal import Rehearsal
 from sequencer.shaping import Shaper
+from sequencer.styling import Styling
 from sequencer.weights import CURVED_RULES, Weights
 
 AUDIBLE_RATIO = 0.08
@@ -32,14 +34,14 @@ def fit_touch(
     evidence: Evidence, clock: Clock, timing: Mapping[str, float], centre: Mapping[str, float]
 ) -> tuple[Solution, dict[str, str]]:
     """`timing` is the fitted tempo and its rules. Also return the options that the k-values go with."""
-    model = _Model(evidence, clock)
+    model = _Model(evidence, clock, timing)
     plain = solve(model.problem({}), centre, {})
     tried = [(plain.misfit * _CLEARLY_BETTER, plain, {"articulation": "linear"})]
     for choices in product(*(OPTIONS[name].choices for name in _CURVE_OPTIONS)):
         if min(misfit for misfit, *_ in tried) < _EXACT * _CLEARLY_BETTER:
             break
         options = {"articulation": "bresin", **dict(zip(_CURVE_OPTIONS, choices, strict=True))}
-        curves = model.curves(timing, options)
+        curves = model.curves(options)
         for k in _CURVE_STARTS:
             solution = solve(model.problem(curves), centre, dict.fromkeys(curves, k))
             tried.append((solution.misfit, solution, options))
@@ -48,22 +50,22 @@ def fit_touch(
 
 
 class _Model:
-    def __init__(self, evidence: Evidence, clock: Clock) -> None:
-        self._evidence, self._clock = evidence, clock
-        deltas = np.array([note.dart for note in evidence.notes])
-        rows = np.flatnonzero(preferring(_stands_alone(evidence)))
-        rare = [rows[column[rows] != 0][:_RARE_NOTES] for column in deltas.T]
-        rows = np.unique(np.concatenate([rows[:: -(-len(rows) // _MAX_NOTES)], *rare]))
-        self._indices = [evidence.played[row].index for row in rows]
-        names = (f"{name}.articulation" for name in evidence.timeline.piece.dart_columns)
-        self._columns = {
-            n: c for n, c in zip(names, deltas[rows].T, strict=True) if n in CONTROLS and c.any()
-        }
+    def __init__(self, evidence: Evidence, clock: Clock, timing: Mapping[str, float]) -> None:
+        self._evidence, self._clock, self._timing = evidence, clock, timing
+        self._shaper = Shaper(evidence.timeline.piece, Styling())
+        rows = np.flatnonzero(preferring(evidence.own_release))
+        rare = [
+            rows[column[rows] != 0][:_RARE_NOTES] for column in np.array([n.dart for n in evidence.notes]).T
+        ]
+        rows = np.unique(np.concatenate([rows[:: math.ceil(len(rows) / _MAX_NOTES)], *rare]))
+        self._indices = np.array([evidence.played[row].index for row in rows])
         onsets_ms, times_ms = evidence.of("onset_ms")[rows], evidence.times_ms[rows]
         self._starts_ms = clock(times_ms)
         self._ends_ms = times_ms + [evidence.notes[row].length_ms for row in rows]
         self._room_ms = evidence.cuts_ms[rows] - onsets_ms
         self._heard = _logarithm(evidence.of("offset_ms")[rows] - onsets_ms)
+        columns = {name: self._moves_ms(name, 1, {}) for name in CONTROLS if name.endswith(".articulation")}
+        self._columns = {name: column for name, column in columns.items() if column.any()}
 
     def problem(self, curves: Curves) -> Problem:
         straight = [name for name in self._columns if name not in curves]
@@ -82,38 +84,25 @@ class _Model:
             [*straight, *curves], residuals, [Rows(len(self._heard), _ROUNDING_RATIO, AUDIBLE_RATIO)]
         )
 
-    def curves(self, timing: Mapping[str, float], options: Mapping[str, str]) -> Curves:
-        """Ask the engine what each curved rule does by itself."""
-        evidence = self._evidence
-        shaper, rehearsal = Shaper(evidence.timeline.piece), Rehearsal(seed=evidence.seed)
-
-        def moves_ms(name: str, k: float, rows: list[int]) -> Floats:
-            values = {**NEUTRAL, **timing, name: k}
-            weights = Weights(evidence.timeline, values, {**PLAIN_OPTIONS, **options}, rehearsal)
-            moved_ms = np.zeros(len(self._indices))
-            for row in rows:
-                shape = shaper.shape(self._indices[row], weights, values["tempo"], evidence.instrument)
-                moved_ms[row] = shape.release_ms - self._ends_ms[row]
-            return moved_ms
-
+    def curves(self, options: Mapping[str, str]) -> Curves:
         curves = {}
         for name in (f"{rule}.articulation" for rule in CURVED_RULES):
-            moved = np.abs(moves_ms(name, 1.0, list(range(len(self._indices))))) > 1e-3
+            moved = self._moves_ms(name, MAX_K, options) != 0
             if moved.any() or name in self._columns:
-                curves[name] = np.array([moves_ms(name, k, np.flatnonzero(moved).tolist()) for k in _KNOTS])
+                curves[name] = np.array([self._moves_ms(name, k, options, moved) for k in _KNOTS])
         return curves
 
-
-def _stands_alone(evidence: Evidence) -> Flags:
-    """The notes that are no part of an ornament, and whose key no other note holds down."""
-    held_ms: dict[int, float] = {}
-    alone = []
-    for note in evidence.notes:
-        alone.append(
-            "ornament" not in note.marks and held_ms.get(note.pitch, 0) < note.time_ms + note.length_ms
+    def _moves_ms(self, name: str, k: float, options: Mapping[str, str], only: Flags | None = None) -> Floats:
+        """Ask the engine how far one rule by itself moves each release."""
+        evidence, values = self._evidence, {**NEUTRAL, **self._timing, name: k}
+        weights = Weights(
+            evidence.timeline, values, {**PLAIN_OPTIONS, **options}, Rehearsal(seed=evidence.seed)
         )
-        held_ms[note.pitch] = max(held_ms.get(note.pitch, 0), note.time_ms + note.length_ms)
-    return np.array(alone) & ~evidence.shared
+        ends_ms = self._ends_ms.copy()
+        for row in range(len(ends_ms)) if only is None else np.flatnonzero(only):
+            shape = self._shaper.shape(self._indices[row], weights, values["tempo"], evidence.instrument)
+            ends_ms[row] = shape.release_ms
+        return np.round(ends_ms - self._ends_ms, 3)
 
 
 def _along(curve: Floats, k: float) -> Floats:
