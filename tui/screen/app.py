@@ -1,0 +1,146 @@
+"""The Textual app: it owns the desk, obeys keys and draws frames."""
+
+import asyncio
+import gc
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import ClassVar, TypeVar
+
+from rich.console import RenderableType
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.theme import Theme
+
+from sequencer.events import UNDER_WAY
+from tui.screen import inks
+from tui.screen.desk import Desk
+from tui.screen.exits import Exits
+from tui.screen.keys import BY_KEY, EVERYWHERE
+from tui.screen.main import MainScreen
+from tui.screen.set_list import Usher
+from tui.screen.sheet import Sheet
+from tui.stage import Stage
+from tui.terminal import Terminal
+
+T = TypeVar("T")
+_FRAME_S = 1 / 20
+_IDLE_S = 0.1  # between looks at the engine while nothing moves
+_ANSWER_S = 0.012  # the engine has a core to itself for this long after a key, and by then it has answered
+_LIVELY_S = 0.5  # frames keep their pace for this long after the last change
+_THEME = Theme(
+    "agogic",
+    primary=inks.hex_of(inks.ACCENT),
+    foreground=inks.hex_of(inks.TEXT),
+    background=inks.hex_of(inks.GROUND),
+    surface=inks.hex_of(inks.RAISED),
+)
+
+
+class AgogicApp(App[None], inherit_bindings=False):
+    TITLE = "Agogic"
+    ENABLE_COMMAND_PALETTE = False  # ours is a chooser like the others
+    ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding(k, f"press({k!r})", priority=True) for k in EVERYWHERE]
+
+    desk: Desk
+    exits: Exits
+    main: MainScreen
+
+    def __init__(self, stage: Stage, terminal: Terminal | None = None) -> None:
+        if not os.environ.get("NO_COLOR"):  # an empty one asks for nothing
+            os.environ.pop("NO_COLOR", None)
+        super().__init__(ansi_color="NO_COLOR" in os.environ or None)
+        self.inks = inks.Inks(None if self.no_color else self.console.color_system)
+        self.register_theme(_THEME)
+        self.theme = _THEME.name if self.inks.grounds else "ansi-dark"
+        self.failure: Exception | None = None
+        self.exits = Exits(self, terminal)
+        self._woken = asyncio.Event()
+        self.desk = Desk(stage, self._woken.set)
+        self.desk.sheet.follow(stage.session.snapshot, stage.session.heard)
+        self._usher = Usher(self.desk)
+
+    def perform(self) -> int:
+        """Run until the end, and return the exit status. A fault in the interface is raised afterwards."""
+        try:
+            self.run()
+        finally:
+            self.exits.left()
+        if self.failure:
+            raise self.failure
+        return self.exits.status
+
+    def get_default_screen(self) -> MainScreen:
+        self.main = MainScreen(self)
+        return self.main
+
+    def on_mount(self) -> None:
+        self.exits.listen()
+
+    def on_ready(self) -> None:
+        """The first picture is up, so the music starts with nothing else to compete with it."""
+        self.desk.stage.start()
+        if not gc.isenabled():
+            gc.freeze()  # or each full collection would walk all of Textual, and hold up a tap
+            gc.enable()
+        self.run_worker(self._draw_frames())
+        if not self.desk.source:
+            self.action_press("o")
+
+    def action_press(self, key: str) -> None:
+        if key in BY_KEY and not self.exits.leaving:
+            with self.desk.messages.catching():
+                BY_KEY[key].run(self)
+            self.desk.wake()
+
+    def ask(self, dialog: Screen[T], then: Callable[[T], object] = lambda _: None) -> None:
+        """Open a dialog, and follow up its answer unless it is cancelled."""
+
+        def answered(answer: T | None) -> None:
+            if answer is not None:
+                with self.desk.messages.catching():
+                    then(answer)
+            self.desk.wake()
+
+        self.push_screen(dialog, answered)
+
+    def panic(self, *renderables: RenderableType) -> None:
+        self.exits.leave(1)
+        super().panic(*renderables)
+
+    def _handle_exception(self, error: Exception) -> None:
+        """Textual's own would spend a second on a traceback while the music played on."""
+        self.failure = self.failure or error
+        self.panic()
+
+    async def _draw_frames(self) -> None:
+        session, seen, lively_s = self.desk.session, None, 0.0
+        while True:
+            started_s = time.monotonic()
+            if session.report is not seen or self._woken.is_set() or self.desk.jobs.busy:
+                seen, lively_s = session.report, started_s + _LIVELY_S
+            self._woken.clear()
+            self._frame()
+            if started_s > lively_s and session.snapshot.state not in UNDER_WAY:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._woken.wait(), _IDLE_S)
+                await asyncio.sleep(_ANSWER_S)
+            else:
+                await asyncio.sleep(_FRAME_S)
+
+    def _frame(self) -> None:
+        desk, session = self.desk, self.desk.session
+        while session.notices:
+            desk.messages.say(session.notices.popleft())
+        with desk.messages.catching():
+            desk.jobs.finish()
+            self._usher.check()
+        if desk.sheet.piece is not session.piece and not desk.jobs.busy:  # a job failed after loading it
+            desk.sheet = Sheet(session.piece)
+        if desk.sheet.piece is session.piece:
+            desk.sheet.follow(session.snapshot, session.heard)
+        if self.exits.can_draw():
+            self.main.redraw()

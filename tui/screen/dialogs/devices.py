@@ -1,0 +1,88 @@
+"""Choosing the output, the instrument that is on it, and a MIDI controller."""
+
+from collections.abc import Callable
+from functools import partial
+
+from sequencer.errors import OutputError
+from sequencer.instrument_file import INSTRUMENTS, load_instrument
+from sequencer.outputs.midi_system import PortName, list_ports
+from sequencer.outputs.output import RAW
+from tui.commands.ports import ALWAYS, describe
+from tui.screen.app import AgogicApp
+from tui.screen.dialogs.chooser import choose, matching
+from tui.screen.dialogs.menu import Item
+from tui.screen.dialogs.palettes import choose_from_shelf
+from tui.screen.dialogs.prompt import prompt, protect
+from tui.stage import raw_path
+
+
+def choose_output(app: AgogicApp) -> None:
+    desk = app.desk
+
+    def use(name: str) -> None:
+        def tell(_: None) -> None:
+            desk.messages.say(f"The music now goes to {desk.session.report.output}.")
+
+        desk.jobs.start(f"Opening {name}", lambda _: desk.stage.use_output(name), tell)
+
+    def use_raw(text: str, confirmed: bool) -> None:
+        path = raw_path(RAW + text)
+        desk.stage.refuse_overwriting(path)
+        if path.is_file():
+            protect(path, confirmed)
+        use(RAW + text)
+
+    def show(ports: list[PortName], fault: str) -> None:
+        present = desk.session.report.output
+        items = [
+            Item(port.name, describe(port), partial(use, port.full), port.name == present) for port in ports
+        ]
+        for name, detail in ALWAYS.items():
+            raw = partial(prompt, app, "Raw MIDI", "The path of a device, FIFO or file.", use_raw)
+            in_use = name.partition(":")[0] == present.partition(":")[0]
+            items.append(Item(name, detail, raw if name.startswith(RAW) else partial(use, name), in_use))
+        note = "" if ports else f"No MIDI ports: {fault or 'connect an instrument, or start a synthesiser'}."
+        choose(app, "Output", partial(matching, items), note=note)
+
+    _with_ports(app, show, inputs=False)
+
+
+def choose_instrument(app: AgogicApp) -> None:
+    desk = app.desk
+
+    def use(source: str) -> None:
+        desk.stage.use_instrument(instrument := load_instrument(source))
+        desk.messages.say(f"Playing for {instrument.name}: {instrument.description}")
+
+    choose_from_shelf(app, INSTRUMENTS, load_instrument, use, desk.session.instrument.source)
+
+
+def choose_control(app: AgogicApp) -> None:
+    desk = app.desk
+
+    def use(port: PortName) -> None:
+        told = f"Listening to {port.name}: n learns a knob, and with b its keys and pedals beat time."
+        desk.jobs.start(
+            f"Opening {port.name}",
+            lambda _: desk.stage.use_control(port.full),
+            lambda _: desk.messages.say(told),
+        )
+
+    def show(ports: list[PortName], fault: str) -> None:
+        if not ports:
+            raise OutputError(f"No MIDI inputs: {fault or 'connect a controller'}")
+        present = desk.stage.control and desk.stage.control.name
+        items = [Item(port.name, "", partial(use, port), port.name == present) for port in ports]
+        choose(app, "MIDI controller", partial(matching, items))
+
+    _with_ports(app, show, inputs=True)
+
+
+def _with_ports(app: AgogicApp, show: Callable[[list[PortName], str], None], *, inputs: bool) -> None:
+    def find(_: object) -> tuple[list[PortName], str]:
+        try:
+            return list_ports(inputs=inputs), ""
+        except OutputError as fault:
+            return [], str(fault)
+
+    app.desk.jobs.start("Looking for ports", find, lambda found: show(*found))

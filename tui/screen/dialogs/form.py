@@ -1,0 +1,94 @@
+"""A list of settings, each changed at once with the left and right arrows."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from tui.screen.app import AgogicApp
+from tui.screen.dialogs.dialog import Dialog, Note
+from tui.screen.dialogs.menu import MOVES, Item, Menu
+
+ON_OFF = {False: "off", True: "on"}
+_STEPS = {"left": -1, "right": 1}
+_NOTE_LINES = 2
+_LOOK_S = 0.25
+_VALUE_WIDTH = 16
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    sentence: str
+    choices: Mapping[Any, str]  # each value and its words, in order
+    get: Callable[[], Any]
+    put: Callable[[Any], object]
+    other: str = "other"  # the words for a value that is not among the choices
+
+    @property
+    def words(self) -> str:
+        return self.choices.get(self.get(), self.other)
+
+    def turn(self, step: int, *, wrap: bool) -> None:
+        values = list(self.choices)
+        at = values.index(self.get()) + step if self.get() in values else 0
+        self.put(values[at % len(values) if wrap else min(len(values) - 1, max(0, at))])
+
+
+class Form(Dialog[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(key, f"move({step})", priority=True) for key, step in MOVES.items()),
+        *(Binding(key, f"turn({step})", priority=True) for key, step in _STEPS.items()),
+        Binding("enter", "turn(1, True)", priority=True),
+        Binding("space", "app.press('space')", priority=True),
+    ]
+
+    def __init__(self, app: AgogicApp, title: str, fields: Sequence[Field | str]) -> None:
+        """A string among the fields is a heading."""
+        super().__init__(
+            title, "↑↓ move · ←→ change · space plays · esc closes", len(fields) + _NOTE_LINES + 1
+        )
+        self._fields, self._desk = fields, app.desk
+        self._note = Note(app.inks, _NOTE_LINES)
+        self.menu = Menu(app.inks, self._explain, self._click)
+        self._words: list[str] = []
+
+    def parts(self) -> Iterable[Widget]:
+        return self.menu, self._note
+
+    def on_mount(self) -> None:
+        self._list()
+        self.set_interval(_LOOK_S, self._list)  # a take or a remote may change them too
+
+    def _list(self) -> None:
+        words = [field.words for field in self._fields if isinstance(field, Field)]
+        if words != self._words:
+            self._words = words
+            self.menu.fill([_item(field) for field in self._fields], self.menu.cursor)
+
+    def action_move(self, step: int) -> None:
+        self.menu.move(step)
+
+    def action_turn(self, step: int, wrap: bool = False) -> None:
+        if isinstance(field := self._fields[self.menu.cursor], Field):
+            with self._desk.messages.catching():
+                field.turn(step, wrap=wrap)
+            self._list()
+
+    def _click(self, column: int) -> None:
+        if column >= 0:
+            self.action_turn(-1 if column <= 1 else 1, wrap=column > 1)
+
+    def _explain(self) -> None:
+        self._note.tell(self.menu.current.sentence if self.menu.current else "")
+
+
+def _item(field: Field | str) -> Item:
+    if isinstance(field, str):
+        return Item(field)
+    turn = partial(field.turn, 1, wrap=True)
+    return Item(field.label, f"‹ {field.words:^{_VALUE_WIDTH}} ›", turn, sentence=field.sentence)

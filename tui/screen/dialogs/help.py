@@ -1,0 +1,76 @@
+"""Help, the command palette and the log of messages."""
+
+from functools import partial
+
+from rules import bresin
+from rules.controls import control_for
+from tui.screen.app import AgogicApp
+from tui.screen.dialogs.chooser import choose, matching
+from tui.screen.dialogs.menu import Item
+from tui.screen.dialogs.options import use_named
+from tui.screen.dialogs.page import Page
+from tui.screen.keys import ACTIONS, ARROWS, GROUPS, Action
+
+_ABOUT = {
+    "The screen": [
+        ("piano roll", "Blue notes are soft and red ones loud; pale ones are yet to come"),
+        ("tempo, level", "As played up to the playhead, and as your settings foretell beyond it"),
+        ("dimmed slider", "It does nothing in this piece"),
+        ("late", "How long after its time MIDI leaves, for 19 messages in 20"),
+    ],
+    "The mouse": [
+        ("drag", "Move the pad's point or a slider"),
+        ("wheel", "On a track, step the slider; on the names, move among them"),
+        ("right button", "Reset a slider"),
+        ("click", "On the position bar, go to that bar"),
+    ],
+}
+_ARROW_LINES = [
+    ("arrows", "Move the point; or choose (↑↓) and move (←→) a slider"),
+    ("shift+arrows", "The same in fine steps"),
+]
+
+
+def show_help(app: AgogicApp) -> None:
+    sections = {}
+    for group, actions in GROUPS.items():
+        lines = [(_keys(action), action.title) for action in actions if not _is_arrow(action)]
+        sections[group] = _ARROW_LINES * any(map(_is_arrow, actions)) + lines
+    app.ask(Page(app, "Help", sections | _ABOUT))
+
+
+def show_messages(app: AgogicApp) -> None:
+    session = app.desk.session
+    troubles = filter(None, (session.death, session.report.fault, app.desk.stage.silence))
+    texts = [*troubles, *(message.text for message in reversed(app.desk.messages.log))] or ["There are none."]
+    app.ask(Page(app, "Messages", {"The latest first": [("·", text) for text in texts]}))
+
+
+def choose_command(app: AgogicApp) -> None:
+    sliders = app.main.sliders
+    items = [
+        Item(action.title, _keys(action), partial(app.action_press, action.keys[0]), sentence=" ")
+        for action in ACTIONS
+        if not _is_arrow(action)
+    ]
+    items += [
+        Item(slider.label, "slider", partial(sliders.select, slider), sentence=slider.control.sentence)
+        for slider in sliders.all
+        if "." not in slider.target
+    ]
+    items += [
+        Item(
+            f"{control_for(rule).label}: {name}", "Bresin's setting", partial(use_named, app.desk, rule, name)
+        )
+        for rule, names in bresin.NAMED.items()
+        for name in names
+    ]
+    choose(app, "Commands", partial(matching, items))
+
+
+def _keys(action: Action) -> str:
+    return " ".join(action.keys)
+
+
+def _is_arrow(action: Action) -> bool:
+    return action.keys[0].removeprefix("shift+") in ARROWS

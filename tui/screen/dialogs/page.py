@@ -1,0 +1,91 @@
+"""A page to read: terms and their words under headings, in two columns if there is room."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
+
+from rich.segment import Segment
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from tui.screen.app import AgogicApp
+from tui.screen.dialogs.dialog import Dialog
+from tui.screen.dialogs.menu import MOVES
+from tui.screen.inks import Inks
+from tui.screen.panel import Panel
+from tui.screen.rows import Row, padded, wrapped
+
+Sections = Mapping[str, Sequence[tuple[str, str]]]
+_COLUMN = 72
+_FRAME = 4  # columns of border and padding
+
+
+class Page(Dialog[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(key, f"move({step})", priority=True) for key, step in MOVES.items()),
+        Binding("enter,q,?,f1", "answer", priority=True),
+    ]
+
+    def __init__(self, app: AgogicApp, title: str, sections: Sections) -> None:
+        self._text = _Text(app.inks, sections)
+        self._across = 2 if app.size.width > 2 * _COLUMN + 3 * _FRAME and len(sections) > 1 else 1
+        super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(self._across * _COLUMN)))
+
+    def parts(self) -> Iterable[Widget]:
+        return (self._text,)
+
+    def on_mount(self) -> None:
+        self.children[0].styles.width = self._across * _COLUMN + _FRAME
+
+    def action_move(self, step: int) -> None:
+        self._text.move(step)
+
+
+class _Text(Panel):
+    DEFAULT_CSS = "_Text { height: 1fr; }"
+
+    def __init__(self, inks: Inks, sections: Sections) -> None:
+        super().__init__(inks)
+        self._sections, self._top = sections, 0
+
+    def rows(self, width: int) -> list[Row]:
+        across = max(1, width // _COLUMN)
+        blocks = [self._block(title, width // across - 2) for title in self._sections]
+        columns: list[list[Row]] = [[] for _ in range(across)]
+        blank = [Segment(" " * (width // across - 2), self.inks.text)]
+        for block in blocks:
+            column = min(columns, key=len)
+            column += [blank] * bool(column) + block
+        gap = Segment("  ", self.inks.text)
+        return [
+            [part for column in columns for part in (*(column[y] if y < len(column) else blank), gap)][:-1]
+            for y in range(max(map(len, columns)))
+        ]
+
+    def move(self, step: int) -> None:
+        self._top = max(0, min(self._top + step, len(self.rows(self.columns)) - self.lines))
+        self.redraw()
+
+    def subject(self) -> object:
+        return self._top
+
+    def draw(self) -> list[Row]:
+        rows = self.rows(self.columns)[self._top :]
+        if len(rows) > self.lines:
+            rows[self.lines - 1] = [*rows[self.lines - 1], Segment(" ▼", self.inks.accent)]
+        return rows
+
+    def on_mouse_scroll_up(self) -> None:
+        self.move(-1)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.move(1)
+
+    def _block(self, title: str, width: int) -> list[Row]:
+        indent = max(len(term) for entries in self._sections.values() for term, _ in entries) + 2
+        rows = [self.heading(title, width, active=False)]
+        for term, words in self._sections[title]:
+            for number, line in enumerate(wrapped(words, width - indent)):
+                first = Segment(padded("" if number else f" {term}", indent), self.inks.accent)
+                rows.append([first, Segment(padded(line, width - indent), self.inks.text)])
+        return rows

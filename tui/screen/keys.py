@@ -1,0 +1,118 @@
+"""Every key. The bindings, the help, the command palette and the manual's test all go by this table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rules.palette_file import EMOTIONS
+from sequencer import commands as c
+from tui.screen import moves, set_list
+
+if TYPE_CHECKING:
+    from tui.screen.app import AgogicApp
+
+Run = Callable[["AgogicApp"], object]
+ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+EVERYWHERE = ("ctrl+x", "ctrl+z", "ctrl+c", "ctrl+q")  # these work in dialogs too
+
+
+@dataclass(frozen=True)
+class Action:
+    keys: tuple[str, ...]
+    title: str
+    run: Run
+
+
+def _key(keys: str, title: str, run: Run) -> Action:
+    return Action(tuple(keys.split()), title, run)
+
+
+def _dialog(keys: str, title: str, name: str) -> Action:
+    """A dialog's module is imported when it is first opened, so that the start stays quick."""
+    module, function = name.split(".")
+    return _key(
+        keys, title, lambda app: getattr(import_module(f"tui.screen.dialogs.{module}"), function)(app)
+    )
+
+
+def _arrow(key: str, title: str) -> list[Action]:
+    return [
+        _key(key, title, lambda app: app.main.control.nudge(*ARROWS[key], fine=False)),
+        _key(f"shift+{key}", f"{title}, finely", lambda app: app.main.control.nudge(*ARROWS[key], fine=True)),
+    ]
+
+
+def _emotion(number: int, name: str) -> Action:
+    return _key(str(number), f"Glide to {name}", lambda app: moves.glide_to_emotion(app.desk, number))
+
+
+GROUPS: dict[str, list[Action]] = {
+    "Playing": [
+        _key("space", "Play or pause", moves.play_or_pause),
+        _key("s home", "Stop, and go back to the start", lambda app: app.desk.send(c.Stop())),
+        _key("x ctrl+x", "Panic: release every key and pedal", lambda app: moves.panic(app.desk)),
+        _key(",", "A bar back", lambda app: app.desk.go_to_index(app.desk.bar_index() - 1)),
+        _key(".", "A bar on", lambda app: app.desk.go_to_index(app.desk.bar_index() + 1)),
+        _dialog("g", "Go to a bar", "bars.go_to_bar"),
+        _dialog("o", "Open a piece or a file", "pieces.choose_piece"),
+        _key("<", "Previous piece of the set list", lambda app: set_list.turn(app.desk, -1)),
+        _key(">", "Next piece of the set list", lambda app: set_list.turn(app.desk, 1)),
+    ],
+    "Pad and sliders": [
+        _key("tab shift+tab", "Switch between pad and sliders", lambda app: app.main.switch()),
+        *_arrow("left", "Point left, or slider down"),
+        *_arrow("right", "Point right, or slider up"),
+        *_arrow("up", "Point up, or slider above"),
+        *_arrow("down", "Point down, or slider below"),
+        _key("pageup", "Previous group of sliders", lambda app: app.main.sliders.turn_group(-1)),
+        _key("pagedown", "Next group of sliders", lambda app: app.main.sliders.turn_group(1)),
+        _key("0 backspace", "Reset the slider, or centre the pad", lambda app: app.main.control.reset()),
+        _key("/", "Split or join a rule's sides", lambda app: app.main.sliders.split()),
+        _key("-", "Slower", lambda app: moves.change_tempo(app.desk, -1)),
+        _key("+ =", "Faster", lambda app: moves.change_tempo(app.desk, 1)),
+    ],
+    "Expression": [
+        *(_emotion(number, name) for number, name in enumerate(EMOTIONS, 1)),
+        _dialog("p", "Choose a palette", "palettes.choose_palette"),
+        _dialog("ctrl+s", "Save the settings as a palette", "palettes.save_settings"),
+        _dialog("y", "Choose an articulation style", "palettes.choose_style"),
+        _key("u", "Bresin's articulation curves on or off", lambda app: moves.switch_curves(app.desk)),
+        _dialog("e", "Options: articulation, pedal, hammer", "options.show_options"),
+    ],
+    "Conducting": [
+        _key("t", "Tap a beat", lambda app: app.desk.send(c.Tap())),
+        _key("b", "Baton: off, follow or strict", lambda app: moves.next_baton(app.desk)),
+        _dialog("c", "Choose a MIDI controller", "devices.choose_control"),
+        _key("n", "Learn a knob for the slider or pad", moves.learn),
+        _dialog("r", "Record a take, or end the recording", "takes.record"),
+        _dialog("ctrl+r", "Replay a take", "takes.choose_take"),
+        _dialog("w", "Save what was just played", "takes.save_performance"),
+    ],
+    "Rehearsing": [
+        _dialog("h", "Rehearsal: beat, count-in, transpose, clock", "rehearsal.show_rehearsal"),
+        _dialog("v", "Voices: mute, solo and balance", "rehearsal.show_voices"),
+        _dialog("l", "Loop some bars, or end the loop", "bars.loop"),
+        _key("[", "Start the loop at this bar", lambda app: moves.mark_loop(app.desk, start=True)),
+        _key("]", "End the loop with this bar", lambda app: moves.mark_loop(app.desk, start=False)),
+        _key(
+            "m", "Metronome on or off", lambda app: app.desk.rehearse(metronome=not app.desk.aid("metronome"))
+        ),
+        _key("a", "A/B: compare with the kept settings", lambda app: moves.swap(app.desk)),
+        _key("k", "Keep these settings for A/B", lambda app: moves.keep(app.desk)),
+        _key("*", "Spotlight: this rule alone, exaggerated", moves.spotlight),
+    ],
+    "The program": [
+        _dialog("d", "Choose the output", "devices.choose_output"),
+        _dialog("i", "Choose the instrument", "devices.choose_instrument"),
+        _dialog("ctrl+p", "Command palette", "help.choose_command"),
+        _dialog("? f1", "Help", "help.show_help"),
+        _dialog("!", "Show all messages", "help.show_messages"),
+        _key("ctrl+z", "Pause, and go to the shell", lambda app: app.exits.suspend()),
+        _key("q ctrl+q ctrl+c", "Quit", lambda app: app.exits.leave()),
+    ],
+}
+ACTIONS = [action for group in GROUPS.values() for action in group]
+BY_KEY = {key: action for action in ACTIONS for key in action.keys}

@@ -1,0 +1,88 @@
+"""The main screen: its panels, and how they share the room."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.screen import Screen
+
+from tui.screen.control import Control
+from tui.screen.footer import Footer
+from tui.screen.header import Header
+from tui.screen.hint import Hint
+from tui.screen.keys import BY_KEY
+from tui.screen.pad import EmotionPad
+from tui.screen.position import PositionBar
+from tui.screen.roll import Roll
+from tui.screen.sliders import Sliders
+from tui.screen.status import Status, Trouble
+from tui.screen.traces import Traces
+
+if TYPE_CHECKING:
+    from tui.screen.app import AgogicApp
+
+_FIXED_LINES = 6  # header, position, hint, status and footer
+_CONTROLS_SHARE = 0.54
+_ROOMY_LINES = 30
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = ""
+    # With priority, a key is obeyed as it comes, without a trip through the widgets' queues.
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("comma" if key == "," else key, f"app.press({key!r})", priority=True) for key in BY_KEY
+    ]
+    DEFAULT_CSS = """
+    MainScreen { overflow: hidden; }
+    Header, PositionBar, Status, Footer { height: 1; }
+    Hint { height: 2; }
+    Roll { height: 1fr; }
+    Sliders { width: 1fr; }
+    EmotionPad, Sliders { height: 100%; }
+    """
+
+    def __init__(self, app: AgogicApp) -> None:
+        super().__init__()
+        desk, inks = app.desk, app.inks
+        self.pad, self.sliders = EmotionPad(desk, inks), Sliders(desk, inks)
+        self.pad.active = True
+        self._traces, self._trouble = Traces(desk, inks), Trouble(desk, inks)
+        self._controls = Horizontal(self.pad, self.sliders)
+        self._above = Header(desk, inks), PositionBar(desk, inks), Roll(desk, inks), self._traces
+        hint = Hint(desk, inks, lambda: self.control.explanation())
+        self._below = hint, self._trouble, Status(desk, inks), Footer(inks, app.action_press)
+        self._planned: object = None
+
+    @property
+    def control(self) -> Control:
+        """The one that has the arrow keys."""
+        return self.pad if self.pad.active else self.sliders
+
+    def compose(self) -> ComposeResult:
+        self._plan()
+        yield from (*self._above, self._controls, *self._below)
+
+    def switch(self) -> None:
+        (self.sliders if self.pad.active else self.pad).activate()
+
+    def redraw(self) -> None:
+        self._plan()
+        for panel in (*self._above, self.pad, self.sliders, *self._below):
+            panel.redraw()
+
+    def _plan(self) -> None:
+        width, height = self.app.size
+        trouble = len(self._trouble.text(width))
+        if (width, height, trouble) == self._planned:
+            return
+        self._planned = width, height, trouble
+        room, roomy = max(0, height - _FIXED_LINES - trouble), height >= _ROOMY_LINES
+        controls = 2 * round(room * _CONTROLS_SHARE / 2)  # even, so that the pad has a middle line
+        self._controls.styles.height = controls
+        self._controls.styles.margin = (int(roomy), 0, 0, 0)
+        self._traces.styles.height = 4 if roomy else 2
+        self._trouble.styles.height = trouble
+        self.pad.styles.width = min(2 * width // 5, 2 * controls + 8) | 1

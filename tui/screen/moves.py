@@ -1,0 +1,107 @@
+"""What the keys do that needs no dialog."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rules.errors import SettingsError
+from rules.palette_file import EMOTIONS, emotion_pad, load_emotion
+from sequencer import commands as c
+from sequencer.rehearsal import BATONS
+from tui.screen.desk import Desk
+
+if TYPE_CHECKING:
+    from tui.screen.app import AgogicApp
+
+_EMOTION_GLIDE_MS = 1500.0
+_TEMPO_STEP = 0.05
+_BATON_WORDS = {
+    "off": "Baton off.",
+    "follow": "The tempo follows your taps on t, and carries on when they stop.",
+    "strict": "The music waits at each beat for your tap on t.",
+}
+
+
+def play_or_pause(app: AgogicApp) -> None:
+    desk = app.desk
+    if desk.session.death:
+        revived = "A new engine is ready where the old one left off; space plays."
+        desk.jobs.start(
+            "Starting an engine", lambda _: desk.session.revive(), lambda _: desk.messages.say(revived)
+        )
+    elif desk.source:
+        desk.send(c.PlayOrPause())
+    else:
+        app.action_press("o")
+
+
+def panic(desk: Desk) -> None:
+    desk.send(c.Panic())
+    desk.messages.say("Every key and pedal is released.")
+
+
+def change_tempo(desk: Desk, steps: int) -> None:
+    desk.set_values({"tempo": desk.value("tempo") + steps * _TEMPO_STEP})
+
+
+def glide_to_emotion(desk: Desk, number: int) -> None:
+    emotion = load_emotion(EMOTIONS[number - 1])
+    command = c.use_emotion(emotion, _EMOTION_GLIDE_MS)
+    desk.send(command if desk.pad in (None, emotion_pad()) else replace(command, place=None))
+    desk.messages.say(f"{EMOTIONS[number - 1].capitalize()}: {emotion.description}")
+
+
+def next_baton(desk: Desk) -> None:
+    mode = BATONS[(BATONS.index(desk.aid("baton")) + 1) % len(BATONS)]
+    desk.rehearse(baton=mode)
+    desk.messages.say(_BATON_WORDS[mode])
+
+
+def switch_curves(desk: Desk) -> None:
+    curved = desk.option("articulation") != "bresin"
+    desk.set_values({}, {"articulation": "bresin" if curved else "linear"})
+    desk.messages.say("Articulation follows Bresin's curves." if curved else "Articulation is linear.")
+
+
+def swap(desk: Desk) -> None:
+    back = desk.snapshot.swapped
+    desk.send(c.Swap())
+    desk.messages.say("A: your settings." if back else "B: the kept settings, deadpan at first; a goes back.")
+
+
+def keep(desk: Desk) -> None:
+    desk.send(c.Store())
+    desk.messages.say("These settings are kept; change some, and a compares the two.")
+
+
+def spotlight(app: AgogicApp) -> None:
+    sliders, lit = app.main.sliders, app.desk.aid("spotlight")
+    rule = sliders.current.rule if sliders.active else None
+    if rule is None and lit is None:
+        raise SettingsError("Go to a rule's slider first; then * plays that rule alone, exaggerated")
+    app.desk.rehearse(spotlight=rule.name if rule and rule.name != lit else None)
+
+
+def mark_loop(desk: Desk, *, start: bool) -> None:
+    """Move one end of the loop to this bar. A new loop's other end is the piece's."""
+    measures = desk.sheet.grid.measures
+    bar, numbers = measures[desk.bar_index()].number, [measure.number for measure in measures]
+    first, last = desk.aid("loop") or (min(numbers), max(numbers))
+    desk.rehearse(loop=(bar, max(bar, last)) if start else (min(bar, first), bar))
+
+
+def learn(app: AgogicApp) -> None:
+    """Each press moves on to the next thing that could be learned here, and the last gives up."""
+    control = app.desk.stage.control
+    if control is None:
+        app.desk.messages.say("Choose the controller first, and then press n again.")
+        app.action_press("c")
+        return
+    targets = [*app.main.control.knob_targets(), None]
+    control.learning = (
+        targets[targets.index(control.learning) + 1] if control.learning in targets[:-1] else targets[0]
+    )
+    app.desk.messages.say(
+        f"Move a knob for {control.learning}." if control.learning else "No knob was learned."
+    )

@@ -1,0 +1,137 @@
+"""The pad: a point among four corner palettes, moved by mouse or arrow keys."""
+
+from functools import cache
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from textual import events
+
+from rules.palette import CORNERS, Pad
+from rules.palette_file import EMOTIONS, emotion_pad, load_emotion
+from tui.screen.control import Control
+from tui.screen.desk import Desk
+from tui.screen.inks import BRIGHT, CORNER_COLOURS, GROUND, TEXT, Inks, Rgb, blend
+from tui.screen.rows import Cell, Row, fitted, joined
+
+_STEP, _FINE_STEP = 0.2, 0.04
+_NAMES_FROM = 36  # columns; a narrower pad marks an emotion with its key alone
+_GLOW, _HUSH = 0.5, 0.08  # the share of colour in the background, at a corner and in the middle
+
+
+class EmotionPad(Control):
+    def __init__(self, desk: Desk, inks: Inks) -> None:
+        super().__init__(desk, inks)
+        self._painted: object = None
+        self._field: list[list[Cell]] = []
+        self._field_rows: list[Row] = []
+
+    @property
+    def pad(self) -> Pad:
+        return self.desk.pad or emotion_pad()
+
+    def subject(self) -> object:
+        return self.active, self.desk.pad, self.desk.snapshot.pad
+
+    def draw(self) -> list[Row]:
+        inks, point = self.inks, self.desk.snapshot.pad
+        if (painted := (self.columns, self.lines, self.desk.pad)) != self._painted:
+            self._painted, self._field = painted, self._paint()
+            self._field_rows = [joined(cells) for cells in self._field]
+        x, y = self._cell(*(point or (0.0, 0.0)))
+        cells, rows = self._field[y].copy(), self._field_rows.copy()
+        if point:
+            x = min(self._width - 2, max(1, x))
+            _write(cells, x - 1, [(sign, inks.badge(BRIGHT)) for sign in " ● "])
+        else:
+            _write(cells, x, [("○", inks(BRIGHT, self._ground(x, y), bold=True))])
+        rows[y] = joined(cells)
+        title = "Emotion" if self.pad == emotion_pad() else "Pad"
+        aside = f"{point[0]:+.2f} {point[1]:+.2f}" if point else ""
+        heading = self.heading(title, self._width, active=self.active, aside=aside)
+        return [[Segment(" ", inks.text), *row] for row in (heading, *rows)]
+
+    def nudge(self, right: int, up: int, *, fine: bool) -> None:
+        (x, y), step = self.desk.point(), _FINE_STEP if fine else _STEP
+        self.desk.move_pad(x + right * step, y + up * step)
+
+    def reset(self) -> None:
+        self.desk.move_pad(0.0, 0.0)
+
+    def explanation(self) -> tuple[str, str]:
+        across, up = self.pad.x_axis or "x", self.pad.y_axis or "y"
+        return "Pad", f"Drag the point, or use the arrows: {across} grows to the right, and {up} upwards."
+
+    def knob_targets(self) -> tuple[str, ...]:
+        return "pad-x", "pad-y"
+
+    def press(self, event: events.MouseEvent) -> bool:
+        return event.y > 0
+
+    def drag(self, event: events.MouseEvent) -> None:
+        self.desk.move_pad(*self._point(event.pointer_x - 1, event.pointer_y - 1))
+
+    @property
+    def _width(self) -> int:
+        return max(3, self.columns - 2)
+
+    @property
+    def _height(self) -> int:
+        return max(2, self.lines - 1)
+
+    def _cell(self, x: float, y: float) -> tuple[int, int]:
+        return round((x + 1) / 2 * (self._width - 1)), round((1 - y) / 2 * (self._height - 1))
+
+    def _point(self, column: float, line: float) -> tuple[float, float]:
+        return 2 * column / (self._width - 1) - 1, 1 - 2 * line / (self._height - 1)
+
+    def _colour(self, column: int, line: int) -> Rgb:
+        x, y = self._point(column, line)
+        top_right, bottom_right, top_left, bottom_left = CORNER_COLOURS
+        top, bottom = blend(top_left, top_right, (x + 1) / 2), blend(bottom_left, bottom_right, (x + 1) / 2)
+        return blend(bottom, top, (y + 1) / 2)
+
+    def _ground(self, column: int, line: int) -> Rgb:
+        if not self.inks.tints:
+            return GROUND
+        x, y = self._point(column, line)
+        return blend(GROUND, self._colour(column, line), _HUSH + (_GLOW - _HUSH) * (x * x + y * y) / 2)
+
+    def _paint(self) -> list[list[Cell]]:
+        field = [[self._blank(x, y) for x in range(self._width)] for y in range(self._height)]
+        if self.pad == emotion_pad():
+            for key, name, place in _emotion_marks():
+                x, y = self._cell(*place)
+                y = min(self._height - 2, max(1, y))  # the first and last lines are the corners'
+                text = f"{key} {name}" if self._width >= _NAMES_FROM else key
+                self._label(field, f" {text} ", x - 1 - len(text) // 2, y, TEXT)
+        for corner, place, colour in zip(self.pad.corners, CORNERS.values(), CORNER_COLOURS, strict=True):
+            name = fitted(corner.name.upper(), self._width // 2 - 2)
+            lit = blend(colour, BRIGHT, 0.6) if self.inks.tints else colour
+            self._label(field, f" {name} ", *self._cell(*place), lit, bold=True)
+        return field
+
+    def _blank(self, x: int, y: int) -> Cell:
+        middle_x, middle_y = self._cell(0.0, 0.0)
+        ground, on_axis = self._ground(x, y), x == middle_x or y == middle_y
+        dotted = (x - middle_x) % 2 == 0 and (on_axis or not self.inks.tints)
+        ink = blend(ground, self._colour(x, y), 0.5 if self.inks.tints or not on_axis else 0.9)
+        return "·" if dotted else " ", self.inks(ink, ground)
+
+    def _label(
+        self, field: list[list[Cell]], text: str, x: int, y: int, colour: Rgb, *, bold: bool = False
+    ) -> None:
+        x = max(0, min(x, self._width - cell_len(text)))
+        # A wide or combining letter would not keep to its cell when the point passes over it.
+        letters = "".join(letter if cell_len(letter) == 1 else "?" * cell_len(letter) for letter in text)
+        styles = (self.inks(colour, self._ground(x + at, y), bold=bold) for at in range(len(letters)))
+        _write(field[y], x, list(zip(letters, styles, strict=True)))
+
+
+def _write(cells: list[Cell], x: int, new: list[Cell]) -> None:
+    cells[x : x + len(new)] = new[: len(cells) - x]
+
+
+@cache
+def _emotion_marks() -> list[tuple[str, str, tuple[float, float]]]:
+    places = {name: load_emotion(name).place for name in EMOTIONS}
+    return [(str(key), name, place) for key, (name, place) in enumerate(places.items(), 1) if place]

@@ -1,0 +1,90 @@
+"""The status line: what is switched on, where the music goes, and how punctually."""
+
+from rich.segment import Segment
+
+from rules.catalogue import RULES
+from tui.screen.desk import Desk
+from tui.screen.inks import ALARM, COOL, Inks
+from tui.screen.panel import Panel
+from tui.screen.rows import Row, fitted, spread, width_of, wrapped
+
+_RECORDING = "● REC"
+_LABELS = {rule.name: rule.label for rule in RULES}
+_LEAST_ROUTE = 12  # columns
+_MOST_TROUBLE_LINES = 2
+
+
+class Status(Panel):
+    def __init__(self, desk: Desk, inks: Inks) -> None:
+        super().__init__(inks)
+        self.desk = desk
+
+    def subject(self) -> object:
+        return self._badges(), self._route(), self._lateness()
+
+    def draw(self) -> list[Row]:
+        inks, left = self.inks, []
+        for badge in self._badges():
+            style = inks.badge(ALARM if badge == _RECORDING else COOL)
+            left += [Segment(" ", inks.text), Segment(f" {badge} ", style)]
+        right = [Segment(f"  {self._lateness()} ", inks.muted)]
+        if (room := self.columns - width_of(left) - width_of(right) - 1) >= _LEAST_ROUTE:
+            left.append(Segment(f" {fitted(self._route(), room)}", inks.muted))
+        return [spread(left, right if room >= 0 else [], self.columns, inks.text)]
+
+    def _badges(self) -> list[str]:
+        desk, snapshot = self.desk, self.desk.snapshot
+        aids, control = snapshot.rehearsal, desk.stage.control
+        badges = (
+            desk.session.recording and _RECORDING,
+            control and control.learning and f"learn {control.learning}",
+            snapshot.replaying and "replay",
+            snapshot.swapped and "B",
+            aids.spotlight and f"only {_LABELS[aids.spotlight]}",
+            aids.baton != "off" and f"baton {aids.baton}",
+            aids.loop and "loop {}–{}".format(*aids.loop),
+            aids.solo and "solo",
+            aids.mute and "mute",
+            aids.transpose and f"transpose {aids.transpose:+}",
+            aids.count_in and "count-in",
+            aids.metronome and "click",
+            aids.clock and "clock",
+        )
+        return [badge for badge in badges if isinstance(badge, str)]
+
+    def _route(self) -> str:
+        desk, session = self.desk, self.desk.session
+        curves = "Bresin's curves" * (desk.snapshot.options["articulation"] == "bresin")
+        style = desk.snapshot.style and f"{desk.snapshot.style} style"
+        route = f"out {session.report.output} ({session.instrument.name})"
+        parts = f"{desk.palette_name} palette", style, curves, route
+        return " · ".join(filter(None, parts))
+
+    def _lateness(self) -> str:
+        return f"late {self.desk.session.report.lateness.p95_ms:.1f} ms"
+
+
+class Trouble(Panel):
+    """Why nothing can be heard. It takes no room while all is well."""
+
+    def __init__(self, desk: Desk, inks: Inks) -> None:
+        super().__init__(inks)
+        self.desk = desk
+
+    def text(self, columns: int) -> list[str]:
+        session = self.desk.session
+        if session.death:
+            text = f"Space starts a new engine: {session.death}."
+        elif session.report.fault:
+            text = f"Paused until the output is back (d chooses another): {session.report.fault}."
+        elif self.desk.stage.silence:
+            text = self.desk.stage.silence
+        else:
+            return []
+        return wrapped(text, columns - 2)[:_MOST_TROUBLE_LINES]
+
+    def subject(self) -> object:
+        return self.desk.session.death, self.desk.session.report.fault, self.desk.stage.silence
+
+    def draw(self) -> list[Row]:
+        return [[Segment(f" {line}", self.inks(ALARM))] for line in self.text(self.columns)]
