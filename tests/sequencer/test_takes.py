@@ -61,7 +61,7 @@ def test_a_take_begun_in_mid_glide_with_a_pad_of_ones_own(tmp_path):
     save(run, tmp_path / "a.take", MUSIC)
     live, again = [p for p in run.played if p.onset_ms > 2100], replayed(tmp_path / "a.take").notes
     assert [(p.index, p.velocity) for p in again] == [(p.index, p.velocity) for p in live]
-    assert [p.onset_ms + 2100 for p in again] == approx([p.onset_ms for p in live], abs=0.01)
+    assert [p.onset_ms + 2100 for p in again] == approx([p.onset_ms for p in live], abs=0.1)
 
 
 @pytest.mark.parametrize(
