@@ -22,6 +22,8 @@ from sequencer.rendering import perform
 
 _DECIMALS = 2
 _TEMPO_DECIMALS = 3
+_MACHINE = 0.5  # a misfit in loudness; pianists have 1.5 or more
+_INAUDIBLE = 1.0
 _MAIN = frozenset(control.name for control in MAIN_CONTROLS)
 
 
@@ -42,16 +44,16 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
     """Find the settings that come closest to a recording. `seed` is a render's, for its imprecision."""
     evidence = evidence_of(alignment, instrument, seed)
     usual = origin = _whole(evidence, "default", load_palette(PALETTES.bundled / "default.toml"))
-    estimates, options = _fit(evidence, origin)
-    origin = min(_origins(evidence, usual, estimates), key=lambda palette: _apart(estimates, palette))
+    estimates, options, is_render = _fit(evidence, origin)
+    if is_render:
+        origin = min(_origins(evidence, usual, estimates), key=lambda palette: _apart(estimates, palette))
     if origin != usual:
-        estimates, options = _fit(evidence, origin)
+        estimates, options, _ = _fit(evidence, origin)
     values = {**origin.values} | {
         name: round(estimate.value, _TEMPO_DECIMALS if name == "tempo" else _DECIMALS) + 0.0
         for name, estimate in estimates.items()
     }
-    place = likeness.pad_place(estimates)
-    fitted = Palette(values=values, options={**origin.options, **options}, place=place)
+    fitted = Palette(values=values, options={**origin.options, **options})
     model = _played(evidence, fitted)
     cues = likeness.cues_of(evidence, model)
     distances = {}
@@ -59,8 +61,11 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
         emotion = load_emotion(name)
         played = _played(evidence, fitted.updated(emotion.values, emotion.options))
         distances[name] = likeness.distance(cues, likeness.cues_of(evidence, played))
+    nearest = min(distances, key=distances.__getitem__)
+    # An emotion has a place of its own, since the pad's corners cannot mix all of them.
+    place = (distances[nearest] < _INAUDIBLE and load_emotion(nearest).place) or likeness.pad_place(estimates)
     return Study(
-        _portable(fitted, evidence.timeline.melody_balance_db),
+        _portable(replace(fitted, place=place), evidence.timeline.melody_balance_db),
         values,
         estimates,
         origin.name,
@@ -72,11 +77,12 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
     )
 
 
-def _fit(evidence: Evidence, origin: Palette) -> tuple[dict[str, Estimate], dict[str, str]]:
+def _fit(evidence: Evidence, origin: Palette) -> tuple[dict[str, Estimate], dict[str, str], bool]:
+    """Also say whether the rules fit as closely as only a machine's playing does."""
     loudness, levels_db = fit_loudness(evidence, origin.values)
     timing, clock = fit_timing(evidence, levels_db, origin.values)
-    touch, options = fit_touch(evidence, clock, timing.values, origin.values)
-    return loudness.estimates | timing.estimates | touch.estimates, options
+    touch, options = fit_touch(evidence, clock, timing.values, origin)
+    return loudness.estimates | timing.estimates | touch.estimates, options, loudness.misfit < _MACHINE
 
 
 def _origins(evidence: Evidence, usual: Palette, estimates: Mapping[str, Estimate]) -> Iterator[Palette]:

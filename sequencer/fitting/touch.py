@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from rules.controls import CONTROLS, MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
+from rules.palette import Palette
 from sequencer.fitting.evidence import Evidence, Flags, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
 from sequencer.fitting.timing import Clock
@@ -21,32 +22,38 @@ PADDING_MS = 50.0  # added to a length before its logarithm is taken, since shor
 _ROUNDING_RATIO = 0.002
 _MAX_NOTES = 1000  # an even sample of a longer piece tells as much
 _RARE_NOTES = 30  # kept for each rule, besides the sample
-_CURVE_OPTIONS = ("repetition-kind", "staccato-context")
+_OPTIONS = ("articulation", "repetition-kind", "staccato-context")
 _KNOTS = (0.0, 0.02, 0.5, 1.0, 1.001, 2.0, 3.5, MAX_K)  # the curves jump at 0 and bend at 1
 _CURVE_STARTS = (0.5, 3.0)
-_CLEARLY_BETTER = 0.7  # a share of the misfit, which the curves must get below to be chosen
-_EXACT = 0.03  # a misfit that nothing need improve on
+_CLEARLY_BETTER = 0.7  # a share of the misfit, which other options must get below to be chosen
+_EXACT = 0.02  # a misfit that nothing need improve on
 
 Curves = dict[str, Floats]  # for each control, the release's move at each knot, for each note
 
 
 def fit_touch(
-    evidence: Evidence, clock: Clock, timing: Mapping[str, float], centre: Mapping[str, float]
+    evidence: Evidence, clock: Clock, timing: Mapping[str, float], origin: Palette
 ) -> tuple[Solution, dict[str, str]]:
     """`timing` is the fitted tempo and its rules. Also return the options that the k-values go with."""
     model = _Model(evidence, clock, timing)
-    plain = solve(model.problem({}), centre, {})
-    tried = [(plain.misfit * _CLEARLY_BETTER, plain, {"articulation": "linear"})]
-    for choices in product(*(OPTIONS[name].choices for name in _CURVE_OPTIONS)):
-        if min(misfit for misfit, *_ in tried) < _EXACT * _CLEARLY_BETTER:
-            break
-        options = {"articulation": "bresin", **dict(zip(_CURVE_OPTIONS, choices, strict=True))}
-        curves = model.curves(options)
-        for k in _CURVE_STARTS:
-            solution = solve(model.problem(curves), centre, dict.fromkeys(curves, k))
-            tried.append((solution.misfit, solution, options))
-    _, solution, options = min(tried, key=lambda entry: entry[0])
-    return solution, options
+
+    def fit(options: dict[str, str]) -> Solution:
+        curves = model.curves(options) if options["articulation"] == "bresin" else {}
+        starts = [dict.fromkeys(curves, k) for k in _CURVE_STARTS] if curves else [{}]
+        solutions = (solve(model.problem(curves), origin.values, start) for start in starts)
+        return min(solutions, key=lambda solution: solution.misfit)
+
+    options = {name: origin.options.get(name, PLAIN_OPTIONS[name]) for name in _OPTIONS}
+    best = fit(options)
+    others = [
+        dict(zip(_OPTIONS, choices, strict=True))
+        for choices in product(*(OPTIONS[name].choices for name in _OPTIONS))
+    ]
+    others = [others[0], *(other for other in others if other["articulation"] == "bresin")]
+    for other in [other for other in others if other != options]:
+        if best.misfit > _EXACT and (solution := fit(other)).misfit < _CLEARLY_BETTER * best.misfit:
+            best, options = solution, other
+    return best, options
 
 
 class _Model:
