@@ -15,6 +15,8 @@ COMMANDS = {
     "plot": "draw a performance's tempo, level, articulation and lead",
     "inspect": "show the melody, chords and phrases found in a score",
     "analyse": "read a recording back into sliders, and save them as a palette",
+    "listen": "run a blind listening test, or sum up its answers",
+    "calibrate": "find your piano's softest note and quickest repeat, and save a profile",
     "ports": "list the MIDI ports and other outputs",
     "rules": "list the rules and settings",
     "scores": "list the bundled pieces",

@@ -1,0 +1,1 @@
+"""Blind listening tests: their trials, the screen, the answers and their summary."""
