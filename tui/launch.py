@@ -2,44 +2,63 @@
 
 import argparse
 import gc
+import os
+import signal
 import sys
 import threading
+import time
 from importlib import import_module
 
+from sequencer.commands import Pause
 from tui import console
 from tui.stage import Stage
 from tui.terminal import Terminal, errors_hidden
 
 _SWITCH_S = 0.001  # keys, MIDI and OSC come in on threads, which must not wait for a frame
+_LATEST_START_S = 0.8  # the music waits for the first picture, but no longer than this after the command
 
 
 def play_on_screen(args: argparse.Namespace, *, touring: bool = False) -> int:
-    gc.disable()  # starting makes little garbage, and looking for it would take a fifth of the time
+    command_s = time.monotonic() - time.process_time()  # near enough, since all so far was importing
+    gc.disable()  # starting makes little garbage, and the app turns the collector on again
     sys.setswitchinterval(_SWITCH_S)
     terminal = Terminal()
     stage = Stage(args, last_will=terminal.restore)
+    # Much of preparing is waiting for the engine and its output, so Textual is imported meanwhile.
+    importer = threading.Thread(target=import_module, args=("textual.app",))
+    importer.start()
     try:
         _prepare(stage, touring)
+        _start_by(stage, command_s + _LATEST_START_S)
+        importer.join()
         from tui.screen.app import AgogicApp
 
-        app = AgogicApp(stage, terminal)
         with errors_hidden(), console.warnings_shown(stage.session.notices.append):
-            return app.perform()
+            return AgogicApp(stage, terminal).perform()
     finally:
         stage.close()
 
 
 def _prepare(stage: Stage, touring: bool) -> None:
-    """Textual is imported meanwhile, since much of this is waiting for the engine and its output."""
-
     def warn(text: str) -> None:
         console.say(f"warning: {text}")
         stage.session.notices.append(text)
 
-    importer = threading.Thread(target=import_module, args=("textual.app",), daemon=True)
-    importer.start()
-    try:
-        with console.warnings_shown(warn):
-            stage.prepare(touring=touring)
-    finally:
-        importer.join()
+    with console.warnings_shown(warn):
+        stage.prepare(touring=touring)
+
+
+def _start_by(stage: Stage, time_s: float) -> None:
+    """On a slow machine the music then starts before the app can take a Ctrl-Z, so that is seen to here."""
+
+    def suspend() -> None:
+        stage.start()
+        stage.session.send(Pause())
+        stage.session.sync()
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+    if sys.platform != "win32":
+        signal.signal(signal.SIGTSTP, lambda *_: threading.Thread(target=suspend).start())
+    timer = threading.Timer(max(0.0, time_s - time.monotonic()), stage.start)
+    timer.daemon = True
+    timer.start()

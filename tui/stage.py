@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -42,6 +43,7 @@ class Stage:
         self._pieces: dict[str, Piece] = {}
         self._maps: dict[str, list[c.Command]] = {}  # --map is the first piece's
         self._opening: list[c.Command] = []
+        self._starting = threading.Lock()
         self._check_files()
         self.session = Session(
             self._instrument or load_instrument("generic"), own_process=True, last_will=last_will
@@ -72,7 +74,10 @@ class Stage:
             self.session.record(args.record)
 
     def start(self) -> None:
-        self.session.send(*self._opening)
+        """Only the first call does anything, whichever thread makes it."""
+        with self._starting:
+            opening, self._opening = self._opening, []
+            self.session.send(*opening)
 
     def go_to(self, index: int) -> None:
         """Load a piece of the set list, stopped at its start."""

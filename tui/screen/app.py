@@ -27,6 +27,7 @@ from tui.terminal import Terminal
 
 T = TypeVar("T")
 _FRAME_S = 1 / 20
+_COVERED_FRAME_S = 1 / 4  # under a dialog, Textual composes the whole screen for any change
 _IDLE_S = 0.1  # between looks at the engine while nothing moves
 _ANSWER_S = 0.012  # the engine has a core to itself for this long after a key, and by then it has answered
 _LIVELY_S = 0.5  # frames keep their pace for this long after the last change
@@ -61,6 +62,7 @@ class AgogicApp(App[None], inherit_bindings=False):
         self._woken = asyncio.Event()
         self.desk = Desk(stage, self._woken.set)
         self.desk.sheet.follow(stage.session.snapshot, stage.session.heard)
+        self._drawn_s = 0.0
         self._usher = Usher(self.desk)
 
     def perform(self) -> int:
@@ -81,6 +83,9 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.exits.listen()
 
     def on_ready(self) -> None:
+        self.main.call_after_refresh(self._begin)
+
+    def _begin(self) -> None:
         """The first picture is up, so the music starts with nothing else to compete with it."""
         self.desk.stage.start()
         if not gc.isenabled():
@@ -142,5 +147,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             desk.sheet = Sheet(session.piece)
         if desk.sheet.piece is session.piece:
             desk.sheet.follow(session.snapshot, session.heard)
-        if self.exits.can_draw():
+        due = self.screen is self.main or time.monotonic() - self._drawn_s > _COVERED_FRAME_S
+        if self.exits.can_draw() and due:
+            self._drawn_s = time.monotonic()
             self.main.redraw()

@@ -38,8 +38,10 @@ class Control(Panel):
         raise NotImplementedError
 
     def activate(self) -> None:
-        for control in self.screen.query(Control):
-            control.active = control is self
+        self.active = True
+        for other in self.siblings:
+            if isinstance(other, Control):
+                other.active = False
         self.desk.messages.dismiss()
         self.desk.wake()
 

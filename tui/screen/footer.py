@@ -17,13 +17,12 @@ _KEYS = (
     ("t", "tap", True),
     ("o", "open", True),
     ("p", "palette", False),
-    ("d", "output", False),
-    ("h", "rehearse", False),
     ("x", "panic", True),
+    ("ctrl+p", "commands", False),
     ("?", "help", True),
     ("q", "quit", True),
 )
-_WIDE = 110  # columns
+_WIDE = 116  # columns
 
 
 class Footer(Panel):

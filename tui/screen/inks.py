@@ -26,8 +26,12 @@ _DIM_BELOW = 170  # of a colour's strongest part
 
 
 def blend(first: Rgb, second: Rgb, share: float) -> Rgb:
-    red, green, blue = (round(a + share * (b - a)) for a, b in zip(first, second, strict=True))
-    return red, green, blue
+    (red, green, blue), (r, g, b) = first, second
+    return (
+        round(red + share * (r - red)),
+        round(green + share * (g - green)),
+        round(blue + share * (b - blue)),
+    )
 
 
 def hex_of(colour: Rgb) -> str:

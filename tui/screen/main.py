@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _FIXED_LINES = 6  # header, position, hint, status and footer
 _CONTROLS_SHARE = 0.54
 _ROOMY_LINES = 30
+_LEAST_PAD = 32  # columns
 
 
 class MainScreen(Screen[None]):
@@ -43,6 +44,9 @@ class MainScreen(Screen[None]):
     Sliders { width: 1fr; }
     EmotionPad, Sliders { height: 100%; }
     """
+
+    pad: EmotionPad
+    sliders: Sliders
 
     def __init__(self, app: AgogicApp) -> None:
         super().__init__()
@@ -85,4 +89,4 @@ class MainScreen(Screen[None]):
         self._controls.styles.margin = (int(roomy), 0, 0, 0)
         self._traces.styles.height = 4 if roomy else 2
         self._trouble.styles.height = trouble
-        self.pad.styles.width = min(2 * width // 5, 2 * controls + 8) | 1
+        self.pad.styles.width = min(2 * width // 5, max(_LEAST_PAD, 2 * controls + 6)) | 1

@@ -49,7 +49,7 @@ def glide_to_emotion(desk: Desk, number: int) -> None:
     emotion = load_emotion(EMOTIONS[number - 1])
     command = c.use_emotion(emotion, _EMOTION_GLIDE_MS)
     desk.send(command if desk.pad in (None, emotion_pad()) else replace(command, place=None))
-    desk.messages.say(f"{EMOTIONS[number - 1].capitalize()}: {emotion.description}")
+    desk.messages.say(f"{EMOTIONS[number - 1].capitalize()}: {emotion.description.rpartition(': ')[2]}.")
 
 
 def next_baton(desk: Desk) -> None:

@@ -1,6 +1,6 @@
 """The pad: a point among four corner palettes, moved by mouse or arrow keys."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -14,7 +14,7 @@ from tui.screen.inks import BRIGHT, CORNER_COLOURS, GROUND, TEXT, Inks, Rgb, ble
 from tui.screen.rows import Cell, Row, fitted, joined
 
 _STEP, _FINE_STEP = 0.2, 0.04
-_NAMES_FROM = 36  # columns; a narrower pad marks an emotion with its key alone
+_NAMES_FROM = 29  # columns; a narrower pad marks an emotion with its key alone
 _GLOW, _HUSH = 0.5, 0.08  # the share of colour in the background, at a corner and in the middle
 
 
@@ -84,17 +84,10 @@ class EmotionPad(Control):
     def _point(self, column: float, line: float) -> tuple[float, float]:
         return 2 * column / (self._width - 1) - 1, 1 - 2 * line / (self._height - 1)
 
-    def _colour(self, column: int, line: int) -> Rgb:
-        x, y = self._point(column, line)
-        top_right, bottom_right, top_left, bottom_left = CORNER_COLOURS
-        top, bottom = blend(top_left, top_right, (x + 1) / 2), blend(bottom_left, bottom_right, (x + 1) / 2)
-        return blend(bottom, top, (y + 1) / 2)
-
     def _ground(self, column: int, line: int) -> Rgb:
         if not self.inks.tints:
             return GROUND
-        x, y = self._point(column, line)
-        return blend(GROUND, self._colour(column, line), _HUSH + (_GLOW - _HUSH) * (x * x + y * y) / 2)
+        return _glow(*self._point(column - column % 2, line))  # two cells make a square
 
     def _paint(self) -> list[list[Cell]]:
         field = [[self._blank(x, y) for x in range(self._width)] for y in range(self._height)]
@@ -113,9 +106,10 @@ class EmotionPad(Control):
     def _blank(self, x: int, y: int) -> Cell:
         middle_x, middle_y = self._cell(0.0, 0.0)
         ground, on_axis = self._ground(x, y), x == middle_x or y == middle_y
-        dotted = (x - middle_x) % 2 == 0 and (on_axis or not self.inks.tints)
-        ink = blend(ground, self._colour(x, y), 0.5 if self.inks.tints or not on_axis else 0.9)
-        return "·" if dotted else " ", self.inks(ink, ground)
+        if (x - middle_x) % 2 or (self.inks.tints and not on_axis):
+            return " ", self.inks(TEXT, ground)
+        faint = self.inks.tints or not on_axis
+        return "·", self.inks(blend(ground, _colour(*self._point(x, y)), 0.5 if faint else 0.9), ground)
 
     def _label(
         self, field: list[list[Cell]], text: str, x: int, y: int, colour: Rgb, *, bold: bool = False
@@ -125,6 +119,17 @@ class EmotionPad(Control):
         letters = "".join(letter if cell_len(letter) == 1 else "?" * cell_len(letter) for letter in text)
         styles = (self.inks(colour, self._ground(x + at, y), bold=bold) for at in range(len(letters)))
         _write(field[y], x, list(zip(letters, styles, strict=True)))
+
+
+def _colour(x: float, y: float) -> Rgb:
+    top_right, bottom_right, top_left, bottom_left = CORNER_COLOURS
+    top, bottom = blend(top_left, top_right, (x + 1) / 2), blend(bottom_left, bottom_right, (x + 1) / 2)
+    return blend(bottom, top, (y + 1) / 2)
+
+
+@lru_cache(maxsize=8)
+def _glow(x: float, y: float) -> Rgb:
+    return blend(GROUND, _colour(x, y), _HUSH + (_GLOW - _HUSH) * (x * x + y * y) / 2)
 
 
 def _write(cells: list[Cell], x: int, new: list[Cell]) -> None:

@@ -1,8 +1,6 @@
 """A row is a line of styled text. Nothing in one is ever read as markup."""
 
 from collections.abc import Iterable
-from itertools import groupby
-from operator import itemgetter
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
@@ -45,11 +43,14 @@ def spread(left: Row, right: Row, width: int, style: Style) -> Row:
 
 def joined(cells: Iterable[Cell]) -> Row:
     """Cells as a row, with neighbours of one style in one segment."""
-    row = []
-    for _, run in groupby(cells, key=lambda cell: id(cell[1])):
-        alike = list(run)
-        row.append(Segment("".join(map(itemgetter(0), alike)), alike[0][1]))
-    return row
+    row, run, present = [], "", None
+    for sign, style in cells:
+        if style is not present:
+            if run:
+                row.append(Segment(run, present))
+            run, present = "", style
+        run += sign
+    return [*row, Segment(run, present)]
 
 
 def clock(time_ms: float) -> str:

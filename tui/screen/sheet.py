@@ -102,5 +102,5 @@ def _column_ms(piece: Piece) -> float:
     least_ms, most_ms = _COLUMN_MS
     column_ms = gaps_ms[len(gaps_ms) // 4] / 2 if gaps_ms else most_ms
     # By halves and doubles, so that even notes stay evenly spaced.
-    column_ms /= 2 ** max(0, math.ceil(math.log2(column_ms / most_ms)))
-    return column_ms * float(2 ** max(0, math.ceil(math.log2(least_ms / column_ms))))
+    column_ms = math.ldexp(column_ms, min(0, math.floor(math.log2(most_ms / column_ms))))
+    return math.ldexp(column_ms, max(0, math.ceil(math.log2(least_ms / column_ms))))

@@ -74,11 +74,13 @@ class Trouble(Panel):
     def text(self, columns: int) -> list[str]:
         session = self.desk.session
         if session.death:
-            text = f"Space starts a new engine: {session.death}."
+            text = f"Stopped: {session.death}. Space starts a new one."
         elif session.report.fault:
             text = f"Paused until the output is back (d chooses another): {session.report.fault}."
         elif self.desk.stage.silence:
             text = self.desk.stage.silence
+            if len(text) > columns - 2:
+                text = f"{text.partition(';')[0]}; d chooses an output, ! tells more"
         else:
             return []
         return wrapped(text, columns - 2)[:_MOST_TROUBLE_LINES]

@@ -25,7 +25,7 @@ class Dialog(ModalScreen[T]):
     DEFAULT_CSS = """
     Dialog { align: center middle; background: transparent; overflow: hidden; }
     Dialog > Vertical {
-        width: 76; max-width: 96%; max-height: 92%; padding: 0 1;
+        width: 80; max-width: 100%; max-height: 92%; padding: 0 1;
         background: $background; border: round $primary; border-title-style: bold;
     }
     Dialog.wide > Vertical { width: 112; }

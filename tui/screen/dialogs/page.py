@@ -15,7 +15,7 @@ from tui.screen.panel import Panel
 from tui.screen.rows import Row, padded, wrapped
 
 Sections = Mapping[str, Sequence[tuple[str, str]]]
-_COLUMN = 72
+_COLUMN = 76
 _FRAME = 4  # columns of border and padding
 
 
@@ -28,7 +28,7 @@ class Page(Dialog[None]):
 
     def __init__(self, app: AgogicApp, title: str, sections: Sections) -> None:
         self._text = _Text(app.inks, sections)
-        self._across = 2 if app.size.width > 2 * _COLUMN + 3 * _FRAME and len(sections) > 1 else 1
+        self._across = 2 if app.size.width >= 2 * _COLUMN + _FRAME and len(sections) > 1 else 1
         super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(self._across * _COLUMN)))
 
     def parts(self) -> Iterable[Widget]:

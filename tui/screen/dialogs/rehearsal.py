@@ -45,7 +45,7 @@ def show_rehearsal(app: AgogicApp) -> None:
 def show_voices(app: AgogicApp) -> None:
     desk, piece = app.desk, app.desk.session.piece
     used = sorted({note.voice or 0 for note in piece.notes})
-    names = {MELODY: "Melody"} | {at + 1: f"{at + 1} {piece.tracks[at].name}" for at in used}
+    names = {MELODY: "The melody"} | {at + 1: f"{at + 1} {piece.tracks[at].name}" for at in used}
     parts = [_part(desk, voice, name) for voice, name in names.items()]
     balances = [_balance(desk, voice, name) for voice, name in names.items()]
     app.ask(Form(app, "Voices", ["Mute and solo", *parts, "Balance", *balances]))
