@@ -36,16 +36,16 @@ class Conductor:
     def follow(self, now_ms: float, heard_ms: float, position_ms: float, weights: Weights) -> None:
         if heard_ms > position_ms:  # the loop has turned, but is not yet heard to
             heard_ms -= self.beats.period_ms
-        self.baton.follow(now_ms, heard_ms, self.beats, weights.values["tempo"])
+        self.baton.follow(now_ms, heard_ms, self.beats, weights)
 
     def open_gate(self, now_ms: float, weights: Weights) -> None:
         on_beat = abs(self.beats.nearest(self.gate_ms) - self.gate_ms) <= SNAP_MS
-        self.baton.strict(now_ms, self.gate_ms, weights.values["tempo"], on_beat=on_beat)
+        self.baton.strict(now_ms, self.gate_ms, weights, on_beat=on_beat)
         self.gate_ms = self.beats.after(self.gate_ms)
 
     def aim(self, now_ms: float, position_ms: float, weights: Weights, lag_ms: float) -> None:
         """Choose the tempo at which the rules' own rubato arrives at the next beat with its tap."""
-        target, tapped = self.baton.aim(now_ms, position_ms, self.beats), self.baton.tempo
+        target, tapped = self.baton.aim(now_ms, position_ms, self.beats, weights), self.baton.tempo
         if target is None or tapped is None:
             self.tempo = None
             return

@@ -123,8 +123,9 @@ class Engine:
 
     def _obey(self, command: Command) -> None:
         transport, now_ms = self.transport, self.now_ms
-        if isinstance(command, c.Play | c.Tap) and transport.state not in UNDER_WAY:
-            self._open(command)
+        starts = isinstance(command, c.Play) and transport.state not in UNDER_WAY
+        if starts or (isinstance(command, c.Tap) and transport.tap_starts(now_ms)):
+            self._open()
         if not isinstance(command, c.Load | c.Record | c.Replay):
             self.journal.append((now_ms, command))
         match command:
@@ -157,7 +158,7 @@ class Engine:
                 transport.conductor.begin(
                     transport.playhead.at(now_ms), self._rehearsal.baton, upbeat=transport.state == "waiting"
                 )
-                self._open(c.Play(at_once=transport.state != "waiting"))
+                self._open()
                 self._adjust()
             case c.Replay():
                 self._replay(command)
@@ -215,7 +216,7 @@ class Engine:
     def _replay(self, replay: c.Replay) -> None:
         self.cues: Cues = Cues(replay, self.transport.timeline, self.now_ms)
 
-    def _open(self, start: c.Play | c.Tap) -> None:
+    def _open(self) -> None:
         """Write the present state into the journal. The command that starts the music follows it there."""
         transport = self.transport
         position_ms = 0.0 if transport.state == "ended" else transport.playhead.at(self.now_ms)
@@ -228,7 +229,10 @@ class Engine:
             *self._styling.opening(position_ms),
             *self._mixer.opening(self._now()),
         ]
-        state += [c.Rehearse(changes), *([start] if transport.state in UNDER_WAY else [])]
+        state += [
+            c.Rehearse(changes),
+            *[c.Play(transport.state != "waiting")] * (transport.state in UNDER_WAY),
+        ]
         fresh = transport.state in ("stopped", "ended")
         self.journal.append((self.now_ms, Opening(tuple(state), fresh)))
 

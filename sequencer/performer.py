@@ -50,7 +50,8 @@ class Performer:
         """From the engine's beat to the sound of an ordinary note."""
         if weights.rehearsal.baton == "strict":
             return self.instrument.latency_ms
-        return self.instrument.latency_ms + self.instrument.lookahead_ms + self._usual_travel_ms(weights)
+        travel_ms = self._usual_travel_ms(weights) if weights.rehearsal.baton == "off" else 0.0
+        return self.instrument.latency_ms + self.instrument.lookahead_ms + travel_ms
 
     def play(self, indices: Sequence[int], now_ms: float, weights: Weights, tempo: float) -> list[Sounding]:
         rehearsal, prompt = weights.rehearsal, weights.rehearsal.baton == "strict"
@@ -62,7 +63,7 @@ class Performer:
         lags_ms = [delays_ms[at] + shapes[at].error_ms for at in heard]
         if not heard:
             return []
-        spared_ms = min(lags_ms) if prompt else 0.0
+        spared_ms = 0.0 if rehearsal.baton == "off" else min(lags_ms)  # a conducted chord starts on its beat
         self.lags_ms = min(lags_ms) - spared_ms, max(lags_ms) - spared_ms
         chord, strokes = [], []
         for at, lag_ms in zip(heard, lags_ms, strict=True):
@@ -109,7 +110,8 @@ class Performer:
         drum = self.instrument.percussion
         channel, pitch = (DRUM_CHANNEL, _WOOD_BLOCKS[first]) if drum else (1, _TOP_KEYS[first])
         prompt = weights.rehearsal.baton == "strict"
-        time_ms = now_ms + (self.lags_ms[0] if with_chord or prompt else self._usual_travel_ms(weights))
+        on_time = with_chord or weights.rehearsal.baton != "off"
+        time_ms = now_ms + (self.lags_ms[0] if on_time else self._usual_travel_ms(weights))
         stroke = Stroke(channel, pitch, self.instrument.velocity(_CLICK_LEVELS_DB[first]), time_ms)
         for hold in filter(None, self.guard.keys.strike([stroke], prompt=prompt)):
             self.guard.keys.release(hold, time_ms + _CLICK_MS)

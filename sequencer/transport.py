@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 
+from sequencer.baton import BOUNCE_MS
 from sequencer.beats import Beats
 from sequencer.conductor import Conductor
 from sequencer.delay_queue import DelayQueue
@@ -13,6 +14,8 @@ from sequencer.performer import Performer, Sounding
 from sequencer.playhead import Playhead
 from sequencer.timeline import SNAP_MS
 from sequencer.weights import Weights
+
+_TRAILING_MS = 4000.0
 
 
 class Transport:
@@ -115,16 +118,22 @@ class Transport:
             self.state = "playing" if self.state == "waiting" else self.state
             if self.loop_ms and not self.loop_ms[0] <= position_ms < self.loop_ms[1]:
                 self.seek(now_ms, self.loop_ms[0])
-        if self.state in UNDER_WAY and old.options["pedal"] != weights.options["pedal"]:
+        if self.state in UNDER_WAY and old.pedal != weights.pedal:
             self._restore_pedals(now_ms, position_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
             self._start_clock(now_ms)
         self._aim(now_ms)
 
+    def tap_starts(self, now_ms: float) -> bool:
+        """Whether a tap would start the music. Those that trail after its end do not."""
+        rest_ms = _TRAILING_MS if self.state == "ended" else BOUNCE_MS
+        return self.state not in UNDER_WAY and now_ms - self.conductor.baton.heard_ms >= rest_ms
+
     def tap(self, now_ms: float) -> bool:
         """Take a tap, and say whether it counted as a beat."""
         strict = self.weights.rehearsal.baton == "strict"
-        if self.state == "counting" or self.conductor.baton.is_bounce(now_ms):
+        trailing = self.state not in UNDER_WAY and not self.tap_starts(now_ms)
+        if self.conductor.baton.is_bounce(now_ms) or trailing or self.state == "counting":
             return False
         if self.state not in UNDER_WAY:
             self.play(now_ms, at_once=not strict)
@@ -169,7 +178,7 @@ class Transport:
             note = timeline.piece.notes[sounding.played.index]
             self._releases.put(self.conductor.release_ms(note, sounding.release_ms), sounding)
         for control in controls:
-            self.performer.control(control, now_ms, self.weights.options["pedal"])
+            self.performer.control(control, now_ms, self.weights.pedal)
         if on_beat:
             travel_q = self.playhead.travel_q(now_ms)
             self.metronome.beat(now_ms, self._beat_ms, travel_q, self.weights, with_chord=bool(chord))
@@ -210,7 +219,7 @@ class Transport:
         while self._cursor < len(timeline.times_ms) and timeline.times_ms[self._cursor] < gate_ms:
             self._hurried += timeline.moments[self._cursor].notes
             for control in timeline.moments[self._cursor].controls:
-                self.performer.control(control, now_ms, self.weights.options["pedal"])
+                self.performer.control(control, now_ms, self.weights.pedal)
             self._cursor += 1
         self.playhead.move(now_ms, max(gate_ms, self.playhead.anchor_ms), 0.0)
 
@@ -231,7 +240,7 @@ class Transport:
         self._restore_pedals(now_ms, position_ms)
 
     def _restore_pedals(self, now_ms: float, position_ms: float) -> None:
-        for channel, value in self.timeline.pedals_at(position_ms, self.weights.options["pedal"]).items():
+        for channel, value in self.timeline.pedals_at(position_ms, self.weights.pedal).items():
             self.performer.guard.pedal(channel, value, now_ms + self.performer.guard.keys.shift_ms)
 
     def _start_clock(self, now_ms: float) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import mul
 
-from pdmfile.piece import Note, Piece
+from pdmfile.piece import DART_COLUMNS, DT_COLUMNS, Note, Piece
 from rules import imprecision
 from rules.controls import CONTROLS, MAIN_CONTROLS
 from sequencer.rehearsal import Rehearsal
@@ -14,6 +14,8 @@ MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
 CONTRAST_GAPS = "duration-contrast-articulation"  # worked out live where a file lacks the column
+_LEAST_STACKED_SHAPE, _LEAST_STACKED_LENGTH = 0.4, 0.3
+_DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
 
 
@@ -29,6 +31,8 @@ class Weights:
     ) -> None:
         self.timeline, self.options, self.rehearsal = timeline, options, rehearsal
         self.values = values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
+        detached = values["overall-articulation.articulation"] > _DETACHED_K
+        self.pedal = "score" if detached and options["pedal"] == "auto" else options["pedal"]
         piece = timeline.piece
         curved = CURVED_RULES if options["articulation"] == "bresin" else ()
         self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
@@ -49,12 +53,13 @@ class Weights:
 
     def lengthening_ms(self, note: Note) -> float:
         """What the linear columns add to a note's nominal length."""
-        return _dot(self.dart, note.dart)
+        return _stacked(self.dart, note.dart, len(DART_COLUMNS), (_LEAST_STACKED_LENGTH - 1) * note.length_ms)
 
     def shape(self, position_ms: float) -> float:
         """The rules' factor on the rate at a position."""
         row = self.timeline.row_at(position_ms)
-        delta = _dot(self.dt, self.timeline.rows[row].dt) if row >= 0 else 0.0
+        deltas = self.timeline.rows[row].dt if row >= 0 else ()
+        delta = _stacked(self.dt, deltas, len(DT_COLUMNS), _LEAST_STACKED_SHAPE - 1)
         if k := self.values["imprecision.tempo"]:
             delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
         return min(MAX_SHAPE, max(MIN_SHAPE, 1 + delta))
@@ -102,6 +107,18 @@ def effective_controls(piece: Piece) -> set[str]:
 def _dot(weights: Sequence[float], deltas: Sequence[float]) -> float:
     total: float = sum(map(mul, weights, deltas))
     return total
+
+
+def _stacked(weights: Sequence[float], deltas: Sequence[float], standard: int, floor: float) -> float:
+    """The sum of all columns. The standard and further ones pass the floor only as far as either does alone.
+
+    Otherwise a sad phrase's ending on top of a written ritardando would bring the music to a halt.
+    """
+    total = _dot(weights, deltas)
+    if total >= floor:
+        return total
+    further = _dot(weights[standard:], deltas[standard:])
+    return max(total, min(total - further, further, floor))
 
 
 def _spotlit(values: Mapping[str, float], rule: str) -> dict[str, float]:

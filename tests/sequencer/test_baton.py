@@ -73,9 +73,31 @@ def test_follow_is_not_thrown(disturb):
     assert run.onsets[::2][4:16] == approx(taps_ms[4:], abs=35)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_follow_keeps_count_for_an_unsteady_hand_that_misses_taps(seed):
+    taps_ms = steady(600, 30) + np.random.default_rng(seed).normal(0, 20, 30)
+    onsets = tapped(np.delete(taps_ms, [9, 17])).finish().onsets
+    assert onsets[::2][20:30] == approx(taps_ms[20:], abs=110)
+
+
 def test_follow_takes_twice_slow_taps_for_a_new_tempo():
     run = tapped(steady(400, 6) + steady(800, 8, 3800))
     assert run.snapshot.values["tempo"] == approx(500 / 800, rel=0.02)
+
+
+def test_follow_learns_to_expect_the_rules_rubato_from_someone_who_beats_with_it():
+    rates = [(1.25, 1, 0.7, 1.1)[n % 4] for n in range(32)]
+    music = scale(
+        64, 250, 250, tempo_deltas=tuple(dt(500 * n, punctuation=r - 1) for n, r in enumerate(rates))
+    )
+    taps_ms = np.cumsum([0, *(600 / rate for rate in rates[:24])])
+    onsets = tapped(taps_ms, "follow", music, **{"punctuation.tempo": 1}).finish().onsets
+    assert onsets[::2][6:25] == approx(taps_ms[6:], abs=2)
+
+
+def test_taps_that_trail_after_the_end_do_not_start_it_again():
+    run = tapped(steady(500, 12), music=scale(4))
+    assert (len(run.sounds), len(run.at(20_000, c.Tap()).sounds)) == (4, 5)
 
 
 def test_the_beat_unit_can_be_chosen():
