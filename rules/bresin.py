@@ -33,8 +33,9 @@ NAMED: dict[str, dict[str, tuple[float, dict[str, str]]]] = {
     | {name: (k, _VARYING) for name, k in _VARYING_REPETITIONS.items()},
 }
 _INDICATIONS = {"adagio": 1, "andante": 1, "allegro": 1.15, "prest": 1.3, "menuet": 1.3, "minuet": 1.3}
-CONTEXT_FACTORS = {"isolated": 1.0, "first": 1.0, "inner": 1.0, "last": 1.0}
-CONTOUR_FACTORS = {"repeated": 1.0, "rising": 1.0, "falling": 1.0, "rest": 1.0}
+# The papers give no sizes for these, so they are our estimates: see benchmarks/staccato.py.
+CONTEXT_FACTORS = {"isolated": 1.03, "run": 1.0}
+CONTOUR_FACTORS = {"repeated": 0.98, "rising": 0.99, "falling": 1.03}
 
 
 def legato_overlap_ms(k: float, ioi_ms: float) -> float:

@@ -42,14 +42,13 @@ class Surroundings:
         self._ending = _indexed(piece, lambda note: note.time_ms + ioi_ms(note))
 
     def context(self, note: Note) -> str:
-        """Where a staccato stands among others: isolated, first, inner or last."""
-        before, after = (any(map(is_staccato, side)) for side in (self._before(note), self._after(note)))
-        return ("inner" if after else "last") if before else "first" if after else "isolated"
+        """Whether a staccato is isolated, or in a run."""
+        return "run" if any(map(is_staccato, self._before(note) + self._after(note))) else "isolated"
 
-    def contour(self, note: Note) -> str:
-        """How the line goes on, to the nearest pitch: repeated, rising, falling or rest."""
+    def contour(self, note: Note) -> str | None:
+        """How the line goes on, to the nearest pitch: repeated, rising or falling. None before a rest."""
         step = min((other.pitch - note.pitch for other in self._after(note)), key=abs, default=None)
-        return "rest" if step is None else "rising" if step > 0 else "falling" if step else "repeated"
+        return None if step is None else "rising" if step > 0 else "falling" if step else "repeated"
 
     def contrast_gap_ms(self, note: Note) -> float:
         """Duration-contrast-articulation at k = 1, for a file that has no such column."""

@@ -15,6 +15,7 @@ from sequencer.weights import CONTRAST_GAPS, Weights
 # The sliders whose gap a styled note still keeps, and those that a neutral one does.
 _GAPS = [DART_COLUMNS.index(name) for name in ("punctuation", "repetition")]
 _NEUTRAL_GAPS = [*_GAPS, DART_COLUMNS.index("overall-articulation")]
+_LEAST_SHARE = 0.3  # of a note, that a curve and the linear columns leave unless one alone takes more
 
 
 @dataclass(slots=True)
@@ -72,12 +73,15 @@ class Shaper:
 
     def _release_ms(self, note: Note, clock: _Clock) -> float:
         """Where the sliders alone end a note."""
-        weights = clock.weights
-        curved = weights.options["articulation"] == "bresin"
-        end_ms = self._curved_end_ms(note, clock) if curved else note.time_ms + note.length_ms
+        weights, end_ms = clock.weights, note.time_ms + note.length_ms
+        linear_ms = weights.lengthening_ms(note)
         if self._lacks_contrast and (k := weights.values[f"{CONTRAST_GAPS}.articulation"]):
-            end_ms -= k * self._surroundings.contrast_gap_ms(note)
-        return end_ms + weights.lengthening_ms(note)
+            linear_ms -= k * self._surroundings.contrast_gap_ms(note)
+        if weights.options["articulation"] != "bresin":
+            return end_ms + linear_ms
+        curved_ms = self._curved_end_ms(note, clock) - end_ms
+        floor_ms = min(curved_ms, linear_ms, (_LEAST_SHARE - 1) * note.length_ms)
+        return end_ms + max(curved_ms + linear_ms, floor_ms)
 
     def _curved_end_ms(self, note: Note, clock: _Clock) -> float:
         end_ms, marks, values = note.time_ms + note.length_ms, marks_of(note), clock.weights.values
@@ -100,9 +104,9 @@ class Shaper:
         tempos = self._piece.tempos
         passed = bisect_right(tempos, note.time_ms, key=lambda tempo: tempo.time_ms)
         factor = bresin.indication_factor(tempos[passed - 1].words if passed else "")
-        if weights.options["staccato-context"] == "on":
+        if weights.options["staccato-context"] == "on" and (contour := self._surroundings.contour(note)):
             factor *= bresin.CONTEXT_FACTORS[self._surroundings.context(note)]
-            factor *= bresin.CONTOUR_FACTORS[self._surroundings.contour(note)]
+            factor *= bresin.CONTOUR_FACTORS[contour]
         return factor
 
 
