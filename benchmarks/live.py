@@ -77,7 +77,8 @@ def response() -> None:
         p95_ms = quantiles(delays_ms, n=20)[-1]
         relay_ms = relay_ms or p95_ms
         print(
-            f"tap to note, {name}: p50 {median(delays_ms):.2f} ms, p95 {p95_ms:.2f} ({p95_ms / relay_ms:.0f} x relay)"
+            f"tap to note, {name}: p50 {median(delays_ms):.2f} ms,",
+            f"p95 {p95_ms:.2f} ({p95_ms / relay_ms:.0f} x relay)",
         )
 
 

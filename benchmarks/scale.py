@@ -55,7 +55,7 @@ def main() -> None:
     for at, name in enumerate(("a note", "a seek")):
         small, large = (min(costs[size][at] for costs in rounds) for size in range(len(SIZES)))
         print(
-            f"{name}: {small:.0f} µs at {SIZES[0]:,} notes, {large:.0f} at {SIZES[1]:,} ({large / small:.2f} x)"
+            f"{name}: {small:.0f} µs in the short piece, {large:.0f} in the long one ({large / small:.2f} x)"
         )
 
 

@@ -4,6 +4,7 @@ Readers, analysis and rules are imported only when they are needed: a .pdm needs
 """
 
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,8 @@ from typing import TYPE_CHECKING
 
 from pdmfile.piece import Piece
 from pdmfile.reader import read_pdm
-from scores.errors import ScoreError
+from pdmfile.stripping import as_director_musices
+from scores.errors import ScoreError, ScoreWarning
 
 if TYPE_CHECKING:
     from scores.model import Score
@@ -83,7 +85,11 @@ def load_piece(
     """
     path = locate(source)
     if _is_pdm(path):
-        return read_pdm(path)
+        if model:
+            warnings.warn(
+                f"{path}: is compiled already, so the model is not used", ScoreWarning, stacklevel=2
+            )
+        return as_director_musices(read_pdm(path)) if dm else read_pdm(path)
     from rules.cache import cached
     from scores.analysis.corrections import corrections_path
 

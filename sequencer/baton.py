@@ -14,7 +14,7 @@ _PATIENCE = 3.6  # intervals without a tap, after which the music goes its own w
 _TOO_SOON = math.log(0.3)
 _LATE = math.log(1.7)  # a missed tap or a fermata, unless it comes twice alike
 _ALIKE = 0.15
-_FREE_SPREAD = 0.085  # from someone who beats this freely, a late tap is a ritardando and not a miss
+_FREE_SPREAD = 0.11  # from someone who beats this freely, a late tap is a ritardando and not a miss
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def write_csv(piece: Piece, notes: list[Played], path: Path) -> None:
         table.writerow(_COLUMNS.split(","))
         for played in notes:
             note = piece.notes[played.index]
-            place = _text(note.id), (note.voice or 0) + 1, note.channel, played.pitch
+            place = text_cell(note.id), (note.voice or 0) + 1, note.channel, played.pitch
             figures = note.time_ms, played.onset_ms, played.offset_ms, played.level_db
             more = int(note.melody), grid.measure_at(note.time_ms + SNAP_MS).number
             table.writerow((*place, *map(_figure, figures), played.velocity, _figure(played.delay_ms), *more))
@@ -29,7 +29,7 @@ def _figure(value: float) -> str:
     return f"{value:z.3f}".rstrip("0").rstrip(".")
 
 
-def _text(text: str) -> str:
+def text_cell(text: str) -> str:
     """A spreadsheet takes a leading apostrophe to mean text, never a formula."""
     text = plain(text)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

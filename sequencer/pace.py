@@ -13,6 +13,7 @@ _GUESSES = tuple((uptake, rubato) for rubato in (0.0, 1.0) for uptake in (0.15, 
 _FORGETTING = 0.1
 _MAX_ERROR = 0.4  # in log: a fermata says little of the tempo
 _FIRST_SPREAD = 0.02
+_ENOUGH = 2
 _LOG_LIMIT = math.log(4)
 
 
@@ -30,6 +31,7 @@ class Span(NamedTuple):
 class Pace:
     logs: tuple[float, ...]  # of each guess's real ms per nominal ms
     losses: tuple[float, ...] = tuple((_FIRST_SPREAD * (1 + rubato)) ** 2 for _, rubato in _GUESSES)
+    count: int = 0  # of the intervals that the losses rest on
 
     @staticmethod
     def of(tempo: float) -> "Pace":
@@ -45,13 +47,14 @@ class Pace:
 
     @property
     def spread(self) -> float:
-        """The best guess's usual error, in log."""
-        return math.sqrt(min(self.losses))
+        """The best guess's usual error, in log; infinite until there is something to go by."""
+        return math.sqrt(min(self.losses)) if self.count >= _ENOUGH else math.inf
 
     def expected_ms(self, span: Span) -> float:
         return math.exp(self._mean(self._guesses(span)))
 
     def learned(self, span: Span, interval_ms: float) -> "Pace":
+        weight = max(_FORGETTING, 1 / (self.count + 2))
         errors = [
             min(_MAX_ERROR, max(-_MAX_ERROR, math.log(interval_ms) - log)) for log in self._guesses(span)
         ]
@@ -60,7 +63,8 @@ class Pace:
                 _bounded(log + guess[0] * e)
                 for log, guess, e in zip(self.logs, _GUESSES, errors, strict=True)
             ),
-            tuple(loss + _FORGETTING * (e * e - loss) for loss, e in zip(self.losses, errors, strict=True)),
+            tuple(loss + weight * (e * e - loss) for loss, e in zip(self.losses, errors, strict=True)),
+            self.count + 1,
         )
 
     def _guesses(self, span: Span) -> tuple[float, ...]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from pdmfile.completion import completed
 from pdmfile.piece import DRUM_CHANNEL, Piece
 from rules.errors import SettingsError
+from rules.palette import Pad
 from sequencer import commands as c
 from sequencer.engine import Engine
 from sequencer.errors import OutputError
@@ -34,6 +35,7 @@ class Session:
     ) -> None:
         self.piece = Piece()
         self.instrument = instrument
+        self.pad: Pad | None = None  # the one in force, whoever chose it; None is the emotion pad
         self.report = Report(snapshot=Engine(self.piece, instrument).snapshot(0.0), done=0, output=NONE)
         self.heard: deque[Played] = deque(maxlen=4096)  # for a display to drain
         self.notices: deque[str] = deque(maxlen=20)  # likewise
@@ -173,6 +175,8 @@ class Session:
             self._news.notify_all()
 
     def _keep_journal(self, report: Report) -> None:
+        for _, entry in report.journal:
+            self.pad = entry.pad if isinstance(entry, c.UsePad) else self.pad
         with suppress(OSError):  # with no room for the spool, the music still goes on
             self._spool.add(report.journal, self.piece)
         if recorder := self._recorder:
