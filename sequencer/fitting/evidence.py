@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdmfile.piece import Note
+from rules import imprecision
 from rules.alignment.aligner import Alignment
 from sequencer.events import Played
 from sequencer.fitting.solver import Floats
@@ -26,6 +27,7 @@ class Evidence:
     timeline: Timeline
     instrument: Instrument
     seed: int
+    errors: Floats  # those of the imprecision rule with this seed: onset and level
     played: list[Played]  # timed by the strings, not by the keys
     notes: list[Note]
     shared: Flags  # one stroke plays two voices, and only the louder and longer shows
@@ -60,6 +62,7 @@ def evidence_of(alignment: Alignment, instrument: Instrument, seed: int) -> Evid
         Timeline(alignment.piece),
         instrument,
         seed,
+        np.array([imprecision.errors(seed, each.index) for each in played]),
         played,
         notes,
         shared,

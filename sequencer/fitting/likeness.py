@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rules.alignment.pairing import clock
+from rules.palette import CORNERS
 from rules.palette_file import emotion_pad
 from sequencer.events import Played
 from sequencer.fitting import loudness, timing, touch
@@ -74,13 +75,13 @@ def distance(one: Cues, other: Cues) -> float:
 
 def pad_place(estimates: Mapping[str, Estimate]) -> tuple[float, float]:
     """The point of the emotion pad whose settings sound most like these."""
-    pad = emotion_pad()
-
-    def apart(point: tuple[float, float]) -> float:
-        pairs = ((estimates[name], value) for name, value in pad.mix(*point).items() if name in estimates)
-        return sum(
-            (estimate.weight * (estimate.value - value)) ** 2 for estimate, value in pairs if estimate.told
-        )
-
-    axis = [round(step, 2) + 0.0 for step in np.linspace(-1, 1, _PAD_STEPS).tolist()]
-    return min(((x, y) for x in axis for y in axis), key=apart)
+    axis = np.linspace(-1, 1, _PAD_STEPS)
+    xs, ys = (each.ravel() for each in np.meshgrid(axis, axis))
+    shares = np.array([(1 + xs * right) * (1 + ys * top) / 4 for right, top in CORNERS.values()])
+    corners = [emotion_pad().mix(*corner) for corner in CORNERS.values()]
+    apart = np.zeros(len(xs))
+    for name in corners[0]:
+        if (estimate := estimates.get(name)) and estimate.told:
+            apart += (estimate.weight * ([corner[name] for corner in corners] @ shares - estimate.value)) ** 2
+    x, y = (round(float(each[apart.argmin()]), 2) + 0.0 for each in (xs, ys))
+    return x, y

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rules import imprecision
 from rules.controls import CONTROLS
 from sequencer.fitting.evidence import Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
@@ -20,9 +19,7 @@ def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solut
     columns = {
         "level": np.ones(len(notes)),
         "melody": np.array([note.melody for note in notes], float),
-        "imprecision.level": np.array(
-            [imprecision.errors(evidence.seed, p.index)[1] for p in evidence.played]
-        ),
+        "imprecision.level": evidence.errors[:, 1],
         **{f"{name}.level": deltas[:, at] for at, name in enumerate(piece.dsl_columns)},
     }
     names = [name for name, column in columns.items() if name in CONTROLS and column.any()]

@@ -18,6 +18,7 @@ _SPREADS = {"tempo": 10.0, "level": 100.0, "melody": 10.0, "lead": 1.0}
 # recording, they tell no more than this many independent measurements would.
 _MOST_EVIDENCE = 100
 _TOLD = 0.6  # of the spread: an error above this leaves the setting open
+_WITHIN_ROUNDING = 3.0  # times the floor
 _HUBER = 1.5
 _MAD_TO_SD = 1.4826
 _STEP = 1e-4
@@ -92,6 +93,11 @@ def solve(problem: Problem, centre: Mapping[str, float], start: Mapping[str, flo
                 break
         if np.abs(values - before).max() < _SETTLED and _COOLING**turn < 0.01:
             break
+    # Rounding to whole velocities is not random, and must not pass for a rule.
+    unmoved = np.where([name in _SPREADS for name in names], values, middle)
+    floors = np.concatenate([np.full(rows.count, rows.floor) for rows in problem.rows])
+    if (np.abs(problem.residuals(unmoved)) < _WITHIN_ROUNDING * floors).all():
+        values = unmoved
     errors = np.sqrt(np.diag(np.linalg.inv(curvature)))
     audible = np.concatenate([np.full(rows.count, rows.audible) for rows in problem.rows])
     effects = np.sqrt(((slopes / audible) ** 2).mean(axis=1))
@@ -104,6 +110,11 @@ def solve(problem: Problem, centre: Mapping[str, float], start: Mapping[str, flo
         },
         float(np.abs(problem.residuals(values) / audible).mean()),
     )
+
+
+def padded_log(times_ms: Floats, padding_ms: float) -> Floats:
+    """A logarithm that heeds short times less, since they are noisy, and goes on straight below 0."""
+    return np.log1p(np.maximum(times_ms, 0) / padding_ms) + np.minimum(times_ms, 0) / padding_ms
 
 
 def _weights(residuals: Floats, kinds: Sequence[Rows], heat: float) -> Floats:

@@ -121,7 +121,8 @@ def _played(evidence: Evidence, palette: Palette) -> list[Played]:
     for note, next_ms in zip(notes, nexts_ms.tolist(), strict=True):
         note.level_db = min(loudest_db, max(softest_db, note.level_db))
         if next_ms > note.onset_ms + MIN_SOUND_MS:  # anything closer is a unison
-            note.offset_ms = min(note.offset_ms, next_ms - instrument.restrike_gap_ms)
+            early_ms = instrument.restrike_gap_ms + instrument.travel_ms(note.pitch, note.velocity)
+            note.offset_ms = min(note.offset_ms, next_ms - early_ms)
     by_index = {note.index: note for note in notes}
     return [by_index[each.index] for each in evidence.played]
 

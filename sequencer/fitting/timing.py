@@ -4,7 +4,6 @@ The time from chord to chord and the spread within each chord are fitted togethe
 delays are in both.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -14,14 +13,15 @@ from rules import imprecision
 from rules.controls import CONTROLS
 from rules.surroundings import is_staccato
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
-from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
+from sequencer.fitting.stacking import tempo_deltas
 from sequencer.weights import MAX_SHAPE, MIN_SHAPE
 
 AUDIBLE_RATIO = 0.04
 _AUDIBLE_MS = 8.0
 _ROUNDING_RATIO, _ROUNDING_MS = 0.0015, 0.5
-_PADDING_MS = 100.0  # added to a time before its logarithm is taken, since short ones are noisy
-_AFTERMATH_MS = 60_000.0
+_PADDING_MS = 100.0
+_BEYOND_MS = 60_000.0
 
 
 @dataclass(frozen=True)
@@ -61,31 +61,28 @@ class _Model:
         delays_ms = np.array([timeline.piece.tracks[note.voice or 0].delay_ms for note in notes])
         self._onsets_ms = (evidence.of("onset_ms") - delays_ms)[used]
         self._travels_ms = {sign: _travels_ms(evidence, levels_db, sign)[used] for sign in (1, -1)}
-        self._errors_ms = np.array([imprecision.errors(evidence.seed, p.index)[0] for p in evidence.played])[
-            used
-        ]
-        self._edges_ms = np.unique([0.0, *timeline.times_ms, timeline.end_ms + _AFTERMATH_MS])
+        self._errors_ms = evidence.errors[used, 0]
+        self._edges_ms = np.unique([-_BEYOND_MS, 0.0, *timeline.times_ms, timeline.end_ms + _BEYOND_MS])
         starts_ms = self._edges_ms[:-1]
         rows = np.array([(0.0,) * len(timeline.piece.dt_columns), *(row.dt for row in timeline.rows)])
         deltas = rows[np.searchsorted(timeline.row_times_ms, starts_ms, "right")]
-        columns = {"imprecision.tempo": np.array([imprecision.drift(evidence.seed, ms) for ms in starts_ms])}
-        for at, name in enumerate(timeline.piece.dt_columns):
-            if f"{name}.tempo" in CONTROLS and deltas[:, at].any():
-                columns[f"{name}.tempo"] = deltas[:, at]
-        self.names = ["tempo", "lead", *columns]
-        self._deltas = np.array(list(columns.values())).T
+        self._drift = np.array([imprecision.drift(evidence.seed, start_ms) for start_ms in starts_ms])
+        names = [f"{name}.tempo" for name in timeline.piece.dt_columns]
+        kept = [at for at, name in enumerate(names) if name in CONTROLS and deltas[:, at].any()]
+        self.names = ["tempo", "lead", "imprecision.tempo", *(names[at] for at in kept)]
+        self._deltas = deltas[:, kept]
         pace = np.ptp(self._moments_ms) / max(1.0, np.ptp(self._onsets_ms))
         self.mean_tempo = CONTROLS["tempo"].clamped(float(pace))
 
     def problem(self, sign: int) -> Problem:
-        heard = _logarithm(np.diff(self._means(self._onsets_ms)))
+        heard = padded_log(np.diff(self._means(self._onsets_ms)), _PADDING_MS)
 
         def residuals(values: Floats) -> Floats:
             lags_ms = self._lags_ms(values, sign)
             chords_ms = self._ruled(values)(self._moments_ms) + self._means(lags_ms)
             early_ms = lags_ms - self._onsets_ms
             spreads_ms = (early_ms - self._means(early_ms)[self._moment])[self._in_chord]
-            return np.concatenate([_logarithm(np.diff(chords_ms)) - heard, spreads_ms])
+            return np.concatenate([padded_log(np.diff(chords_ms), _PADDING_MS) - heard, spreads_ms])
 
         between = Rows(len(heard), _ROUNDING_RATIO, AUDIBLE_RATIO)
         within = Rows(int(self._in_chord.sum()), _ROUNDING_MS, _AUDIBLE_MS)
@@ -100,7 +97,8 @@ class _Model:
         )
 
     def _ruled(self, values: Floats) -> Clock:
-        rates = values[0] * np.clip(1 + self._deltas @ values[2:], MIN_SHAPE, MAX_SHAPE)
+        deltas = values[2] * self._drift + tempo_deltas(self.names[3:], self._deltas, values[3:])
+        rates = values[0] * np.clip(1 + deltas, MIN_SHAPE, MAX_SHAPE)
         return Clock(self._edges_ms, np.append(0, np.cumsum(np.diff(self._edges_ms) / rates)))
 
     def _lags_ms(self, values: Floats, sign: int) -> Floats:
@@ -120,7 +118,3 @@ def _travels_ms(evidence: Evidence, levels_db: Floats, sign: int) -> Floats:
             for note, level_db in zip(evidence.notes, levels_db.tolist(), strict=True)
         ]
     )
-
-
-def _logarithm(times_ms: Floats) -> Floats:
-    return np.log(np.maximum(times_ms, -_PADDING_MS / math.e) + _PADDING_MS)

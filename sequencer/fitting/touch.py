@@ -6,20 +6,22 @@ from itertools import product
 
 import numpy as np
 
-from rules.controls import CONTROLS, MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
+from rules.controls import MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
 from rules.palette import Palette
 from sequencer.fitting.evidence import Evidence, Flags, preferring
-from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
+from sequencer.fitting.stacking import lengthenings_ms, with_curves_ms
 from sequencer.fitting.timing import Clock
 from sequencer.keys import MIN_SOUND_MS
 from sequencer.rehearsal import Rehearsal
 from sequencer.shaping import Shaper
 from sequencer.styling import Styling
-from sequencer.weights import CURVED_RULES, Weights
+from sequencer.weights import CURVED_RULES, Weights, effective_controls
 
 AUDIBLE_RATIO = 0.08
-PADDING_MS = 50.0  # added to a length before its logarithm is taken, since short ones are noisy
+PADDING_MS = 50.0
 _ROUNDING_RATIO = 0.002
+_AT_LIMIT_MS = 2.0
 _MAX_NOTES = 1000  # an even sample of a longer piece tells as much
 _RARE_NOTES = 30  # kept for each rule, besides the sample
 _OPTIONS = ("articulation", "repetition-kind", "staccato-context")
@@ -39,9 +41,13 @@ def fit_touch(
 
     def fit(options: dict[str, str]) -> Solution:
         curves = model.curves(options) if options["articulation"] == "bresin" else {}
-        starts = [dict.fromkeys(curves, k) for k in _CURVE_STARTS] if curves else [{}]
-        solutions = (solve(model.problem(curves), origin.values, start) for start in starts)
-        return min(solutions, key=lambda solution: solution.misfit)
+        problem = model.problem(curves)
+        solution = solve(problem, origin.values, {})
+        for k in _CURVE_STARTS:
+            if curves and solution.misfit > _EXACT:
+                other = solve(problem, origin.values, dict.fromkeys(curves, k))
+                solution = min(solution, other, key=lambda each: each.misfit)
+        return solution
 
     options = {name: origin.options.get(name, PLAIN_OPTIONS[name]) for name in _OPTIONS}
     best = fit(options)
@@ -61,17 +67,25 @@ class _Model:
         self._evidence, self._clock, self._timing = evidence, clock, timing
         self._shaper = Shaper(evidence.timeline.piece, Styling())
         rows = np.flatnonzero(preferring(evidence.own_release))
-        rare = [
-            rows[column[rows] != 0][:_RARE_NOTES] for column in np.array([n.dart for n in evidence.notes]).T
-        ]
+        deltas = np.array([note.dart for note in evidence.notes])
+        rare = [rows[column[rows] != 0][:_RARE_NOTES] for column in deltas.T]
         rows = np.unique(np.concatenate([rows[:: math.ceil(len(rows) / _MAX_NOTES)], *rare]))
         self._indices = np.array([evidence.played[row].index for row in rows])
         onsets_ms, times_ms = evidence.of("onset_ms")[rows], evidence.times_ms[rows]
         self._starts_ms = clock(times_ms)
-        self._ends_ms = times_ms + [evidence.notes[row].length_ms for row in rows]
-        self._room_ms = evidence.cuts_ms[rows] - onsets_ms
-        self._heard = _logarithm(evidence.of("offset_ms")[rows] - onsets_ms)
-        columns = {name: self._moves_ms(name, 1, {}) for name in CONTROLS if name.endswith(".articulation")}
+        self._lengths_ms = np.array([evidence.notes[row].length_ms for row in rows])
+        self._ends_ms = times_ms + self._lengths_ms
+        held_ms, room_ms = evidence.of("offset_ms")[rows] - onsets_ms, evidence.cuts_ms[rows] - onsets_ms
+        # A note at its shortest, or one that the next stroke cut off, only sets a limit to the rules.
+        self._least_ms = np.where(held_ms < MIN_SOUND_MS + _AT_LIMIT_MS, held_ms, -np.inf)
+        self._most_ms = np.where(held_ms > room_ms - _AT_LIMIT_MS, held_ms, np.inf)
+        self._heard = padded_log(held_ms, PADDING_MS)
+        piece = evidence.timeline.piece
+        columns = dict(
+            zip((f"{name}.articulation" for name in piece.dart_columns), deltas[rows].T, strict=True)
+        )
+        names = sorted(name for name in effective_controls(piece) if name.endswith(".articulation"))
+        columns = {name: columns[name] if name in columns else self._moves_ms(name, 1, {}) for name in names}
         self._columns = {name: column for name, column in columns.items() if column.any()}
 
     def problem(self, curves: Curves) -> Problem:
@@ -79,13 +93,13 @@ class _Model:
         table = np.array([self._columns[name] for name in straight]).reshape(-1, len(self._heard)).T
 
         def residuals(values: Floats) -> Floats:
-            ends_ms = self._ends_ms + table @ values[: len(straight)]
+            moves_ms = lengthenings_ms(straight, table, values[: len(straight)], self._lengths_ms)
             if curves:
-                moves_ms = np.array(list(map(_along, curves.values(), values[len(straight) :])))
-                # A note that two curves shorten is shortened once.
-                ends_ms += np.minimum(moves_ms.min(axis=0), 0) + np.maximum(moves_ms.max(axis=0), 0)
-            held_ms = np.minimum(self._clock(ends_ms) - self._starts_ms, self._room_ms)
-            return _logarithm(held_ms) - self._heard
+                curves_ms = np.array(list(map(_along, curves.values(), values[len(straight) :])))
+                moves_ms = with_curves_ms(moves_ms, curves_ms, self._lengths_ms)
+            held_ms = self._clock(self._ends_ms + moves_ms) - self._starts_ms
+            held_ms = np.clip(held_ms, self._least_ms, self._most_ms)
+            return padded_log(held_ms, PADDING_MS) - self._heard
 
         return Problem(
             [*straight, *curves], residuals, [Rows(len(self._heard), _ROUNDING_RATIO, AUDIBLE_RATIO)]
@@ -117,7 +131,3 @@ def _along(curve: Floats, k: float) -> Floats:
     share = max(0.0, k - _KNOTS[above - 1]) / (_KNOTS[above] - _KNOTS[above - 1])
     moves_ms: Floats = (1 - share) * curve[above - 1] + share * curve[above]
     return moves_ms
-
-
-def _logarithm(held_ms: Floats) -> Floats:
-    return np.log(np.maximum(held_ms, MIN_SOUND_MS) + PADDING_MS)

@@ -13,7 +13,7 @@ from pathlib import Path
 from pdmfile.files import plain, read_text, replacing
 from rules.errors import SettingsError
 from rules.tomlfile import known, naming, number, spelled, whole
-from sequencer.csv_file import _text as text_cell
+from sequencer.csv_file import text_cell
 from tui.listening.trials import AB, CHOICE, EMOTION, EXPRESSIONS, LEADS, LEVER, TESTS
 
 VERSION = 1

@@ -21,9 +21,9 @@ class ListeningApp(App[None], inherit_bindings=False):
     CSS = """
     Screen { align-horizontal: center; }
     Static { max-width: 80; padding: 0 2; }
-    #page { height: 1fr; padding-top: 1; }
+    #page { height: 1fr; padding: 1 2 0 2; }
     #message { color: $warning; }
-    #keys { padding-bottom: 1; }
+    #keys { margin-bottom: 1; }
     """
 
     def __init__(self, sitting: Sitting) -> None:
