@@ -1,6 +1,7 @@
 """The thread that gives the engine real time: sleep until just before a deadline, then spin."""
 
 import math
+import sys
 import time
 import traceback
 from collections import deque
@@ -38,6 +39,12 @@ class Clock(Protocol):
 
 
 class RealClock:
+    def __init__(self) -> None:
+        if sys.platform == "win32":  # whose waits otherwise end only every 16 ms
+            import ctypes
+
+            ctypes.windll.winmm.timeBeginPeriod(1)
+
     def now_ms(self) -> float:
         return time.perf_counter() * 1000
 

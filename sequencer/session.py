@@ -13,7 +13,7 @@ from rules.palette import Pad
 from sequencer import commands as c
 from sequencer.engine import Engine
 from sequencer.errors import OutputError
-from sequencer.events import UNDER_WAY, Played, Snapshot
+from sequencer.events import Played, Snapshot
 from sequencer.host import Host, ProcessHost, ThreadHost
 from sequencer.instrument import Instrument
 from sequencer.line import rescue
@@ -118,7 +118,7 @@ class Session:
             with self._news:
                 recorder, self._recorder, snapshot = self._recorder, None, self.snapshot
             if recorder:
-                recorder.close(snapshot.time_ms if snapshot.state in UNDER_WAY else None)
+                recorder.close(None if snapshot.state in ("ended", "stopped") else snapshot.time_ms)
 
     def save_performance(self, path: Path) -> None:
         """Write what was last played as .mid, .wav or .csv, by playing its journal again."""

@@ -14,7 +14,7 @@ MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
 CONTRAST_GAPS = "duration-contrast-articulation"  # worked out live where a file lacks the column
-_LEAST_STACKED_SHAPE, _LEAST_STACKED_LENGTH = 0.4, 0.3
+LEAST_STACKED_SHAPE, LEAST_STACKED_LENGTH = 0.4, 0.3
 _DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
 
@@ -53,13 +53,13 @@ class Weights:
 
     def lengthening_ms(self, note: Note) -> float:
         """What the linear columns add to a note's nominal length."""
-        return _stacked(self.dart, note.dart, len(DART_COLUMNS), (_LEAST_STACKED_LENGTH - 1) * note.length_ms)
+        return _stacked(self.dart, note.dart, len(DART_COLUMNS), (LEAST_STACKED_LENGTH - 1) * note.length_ms)
 
     def shape(self, position_ms: float) -> float:
         """The rules' factor on the rate at a position."""
         row = self.timeline.row_at(position_ms)
         deltas = self.timeline.rows[row].dt if row >= 0 else ()
-        delta = _stacked(self.dt, deltas, len(DT_COLUMNS), _LEAST_STACKED_SHAPE - 1)
+        delta = _stacked(self.dt, deltas, len(DT_COLUMNS), LEAST_STACKED_SHAPE - 1)
         if k := self.values["imprecision.tempo"]:
             delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
         return min(MAX_SHAPE, max(MIN_SHAPE, 1 + delta))

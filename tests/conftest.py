@@ -41,6 +41,7 @@ def jack_midi(no_jack, monkeypatch):
     """mido's backend for a JACK server of the test's own."""
     if not shutil.which("jackd"):
         pytest.skip("needs JACK (Debian's jackd2)")
+    pytest.importorskip("rtmidi", reason="needs python-rtmidi", exc_type=ImportError)
     name = f"agogic-midi-{os.getpid()}"
     monkeypatch.setenv("JACK_DEFAULT_SERVER", name)
     command = f"jackd --no-realtime -n {name} -S -d dummy -r 48000 -p 512".split()

@@ -48,7 +48,7 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     # A pool of threads would slow the start and compete with the scheduler.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = _joined(sys.argv[1:] if argv is None else argv)
+    words = joined(sys.argv[1:] if argv is None else argv)
     try:
         return _run(words or ["play"])
     except KeyboardInterrupt:
@@ -80,12 +80,12 @@ def _run(words: list[str]) -> int:
     return status or 0
 
 
-def _joined(words: Sequence[str]) -> list[str]:
+def joined(words: Sequence[str]) -> list[str]:
     """argparse takes the value in `--pad -1,1` for a flag, unless it is joined to its own."""
-    joined: list[str] = []
+    result: list[str] = []
     for word in words:
-        if joined and _NEGATIVE.match(word) and re.fullmatch(r"--[a-z-]+", joined[-1]):
-            joined[-1] += f"={word}"
+        if result and _NEGATIVE.match(word) and re.fullmatch(r"--[a-z-]+", result[-1]):
+            result[-1] += f"={word}"
         else:
-            joined.append(word)
-    return joined
+            result.append(word)
+    return result

@@ -41,7 +41,13 @@ class MidiSystem:
         try:
             import rtmidi
         except ImportError as fault:
-            raise OutputError(f"MIDI ports cannot be used: {fault} (on Linux, install libasound2)") from None
+            absent = fault.name == "rtmidi"
+            mend = (
+                "run `pip install python-rtmidi`, which needs a C++ compiler"
+                if absent
+                else "install libasound2"
+            )
+            raise OutputError(f"MIDI ports cannot be used ({fault}); {mend}") from None
         for api in _APIS:
             if (code := getattr(rtmidi, f"API_{api}")) in rtmidi.get_compiled_api():
                 with quiet(), suppress(SystemError, rtmidi.RtMidiError):
