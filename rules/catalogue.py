@@ -5,6 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS
 from rules.kth import articulation, harmony, melody, phrasing, punctuation, rhythm
 from rules.rule import Deltas, Rule
 
@@ -18,11 +19,17 @@ RHYTHM = "Rhythm"
 ARTICULATION = "Articulation"
 TOUCH = "Human touch"
 
+_STANDARD = {*DT_COLUMNS, *DSL_COLUMNS, *DART_COLUMNS, "duration-contrast-articulation"}
 
-def _later(path: str) -> "Callable[[Context], Deltas]":
+
+def _later(path: str, *, always: bool = False) -> "Callable[[Context], Deltas]":
     """Stand in for a rule that needs numpy, which must not load until a score is compiled."""
     module, _, function = f"rules.{path}".rpartition(".")
-    return lambda context: getattr(import_module(module), function)(context)
+
+    def compute(context: "Context") -> Deltas:
+        return getattr(import_module(module), function)(context) if always or context.is_open else Deltas()
+
+    return compute
 
 
 def _arch(level: int, label: str, span: str) -> Rule:
@@ -54,7 +61,7 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "Piano, forte and hairpins are played as the score marks them.",
         ("level",),
-        _later("playing.dynamics.dynamics"),
+        _later("playing.dynamics.dynamics", always=True),
     ),
     Rule(
         "accents",
@@ -62,7 +69,7 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "Notes marked with an accent, a sforzando or a tenuto stand out.",
         ("level",),
-        _later("playing.dynamics.accents"),
+        _later("playing.dynamics.accents", always=True),
     ),
     Rule(
         "tempo-marks",
@@ -88,12 +95,60 @@ RULES: tuple[Rule, ...] = (
         phrasing.final_ritardando,
     ),
     Rule(
+        "closing",
+        "Opening and close",
+        PHRASING,
+        "The first notes ease into the tempo, and the last bars broaden.",
+        ("tempo",),
+        _later("playing.timing.closing"),
+    ),
+    Rule(
+        "lingering",
+        "Lingering",
+        PHRASING,
+        "Time is taken before something new: a phrase, a dynamic, a silence or another kind of motion.",
+        ("tempo",),
+        _later("playing.timing.lingering"),
+    ),
+    Rule(
+        "placing",
+        "Placing",
+        PHRASING,
+        "Long melody notes, leaps, slurs and full chords are placed with a little extra time.",
+        ("tempo",),
+        _later("playing.timing.placing"),
+    ),
+    Rule(
         "punctuation",
         "Punctuation",
         PHRASING,
         "A small breath, like a comma, follows each little group of notes.",
         ("tempo", "articulation"),
         punctuation.punctuation,
+    ),
+    Rule(
+        "voicing",
+        "Voicing",
+        MELODY_AND_HARMONY,
+        "The top of a chord, a deep bass and the theme stand out, and repeated figures stay back.",
+        ("level",),
+        _later("playing.loudness.voicing"),
+    ),
+    Rule(
+        "contour",
+        "Melodic shape",
+        MELODY_AND_HARMONY,
+        "The melody swells towards its peaks and leans on its longer notes.",
+        ("level",),
+        _later("playing.loudness.contour"),
+    ),
+    Rule(
+        "intensity",
+        "Intensity",
+        MELODY_AND_HARMONY,
+        "Busy, wide and chromatic passages are played more strongly than calm ones.",
+        ("level",),
+        _later("playing.loudness.intensity"),
     ),
     Rule(
         "high-loud",
@@ -118,6 +173,14 @@ RULES: tuple[Rule, ...] = (
         "The music broadens and swells towards chords that are remote from the key.",
         ("tempo", "level"),
         harmony.harmonic_charge,
+    ),
+    Rule(
+        "meter",
+        "Metrical accent",
+        RHYTHM,
+        "Strong beats get more weight and time, and the note before one is lifted.",
+        ("tempo", "level", "articulation"),
+        _later("playing.timing.meter"),
     ),
     Rule(
         "duration-contrast",
@@ -168,6 +231,22 @@ RULES: tuple[Rule, ...] = (
         articulation.staccato,
     ),
     Rule(
+        "touch",
+        "Touch",
+        ARTICULATION,
+        "The melody sings, while walking notes and the ends of slurs are lighter.",
+        ("articulation",),
+        _later("playing.touch.touch"),
+    ),
+    Rule(
+        "lifting",
+        "Lifting the hand",
+        ARTICULATION,
+        "Keys are let go early where a hand must move: from chords, and before leaps and rests.",
+        ("articulation",),
+        _later("playing.touch.lifting"),
+    ),
+    Rule(
         "overall-articulation",
         "Detached",
         ARTICULATION,
@@ -184,6 +263,14 @@ RULES: tuple[Rule, ...] = (
         articulation.duration_contrast_articulation,
     ),
     Rule(
+        "as-recorded",
+        "As recorded",
+        TOUCH,
+        "Takes back what the default palette would add to a MIDI recording, which is expressive already.",
+        ("tempo", "level", "articulation"),
+        _later("playing.recorded.as_recorded", always=True),
+    ),
+    Rule(
         "imprecision",
         "Imprecision",
         TOUCH,
@@ -192,3 +279,9 @@ RULES: tuple[Rule, ...] = (
         None,
     ),
 )
+
+
+def before(name: str) -> list[str]:
+    """The rules that this one builds on: Director Musices' first, then the others in the table's order."""
+    names = sorted((rule.name for rule in RULES), key=lambda other: other not in _STANDARD)
+    return names[: names.index(name)]

@@ -1,6 +1,5 @@
 """The catalogue's rules as rows of deltas, in a .pdm file's order and rounding."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS
@@ -17,7 +16,6 @@ class Columns:
 
 @dataclass(frozen=True)
 class _Layout:
-    field: str  # of Deltas
     standard: tuple[str, ...]
     dm_decimals: int
     decimals: int
@@ -25,9 +23,9 @@ class _Layout:
 
 _NOISE_SCALE = 1e5
 _LAYOUTS: dict[Side, _Layout] = {
-    "tempo": _Layout("tempo", DT_COLUMNS, dm_decimals=2, decimals=4),
-    "level": _Layout("level_db", DSL_COLUMNS, dm_decimals=1, decimals=3),
-    "articulation": _Layout("length_ms", DART_COLUMNS, dm_decimals=0, decimals=2),
+    "tempo": _Layout(DT_COLUMNS, dm_decimals=2, decimals=4),
+    "level": _Layout(DSL_COLUMNS, dm_decimals=1, decimals=3),
+    "articulation": _Layout(DART_COLUMNS, dm_decimals=0, decimals=2),
 }
 
 
@@ -39,7 +37,7 @@ def columns(context: Context, side: Side, *, dm: bool) -> Columns:
     ]
     kept: dict[str, list[float]] = {}
     for name in (*layout.standard, *(() if dm else further)):
-        deltas: Sequence[float] = getattr(context.deltas(name), layout.field)
+        deltas = context.deltas(name).of(side)
         rounded = {value: tidy(value, layout.dm_decimals if dm else layout.decimals) for value in set(deltas)}
         if name in layout.standard or any(rounded.values()):
             kept[name] = [rounded[value] for value in deltas]

@@ -1,9 +1,10 @@
 """From a score to a piece: its notes, and what each rule would do to them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from pathlib import Path
 
 from pdmfile import piece
+from pdmfile.stripping import as_director_musices
 from rules.columns import Columns, columns, tidy
 from rules.context import Context
 from rules.strokes import TIME_DECIMALS, struck
@@ -14,13 +15,18 @@ from scores.spelling import triad_quality
 _LEVEL_DECIMALS = 3
 
 
-def compile_score(score: Score, *, dm: bool = False, model: object = None) -> piece.Piece:
+def compile_score(score: Score, *, dm: bool = False, model: Path | None = None) -> piece.Piece:
     """Apply every rule of the catalogue at k = 1.
 
-    With `dm`, the piece holds only what Director Musices writes, rounded as it rounds. `model` is handed
-    to the rules. Every value is rounded as a file holds it, so a saved piece plays exactly as this one.
+    With `dm`, the piece holds only what Director Musices writes, rounded as it rounds. `model` is a learned
+    performer's file; None is the one that we ship. Every value is rounded as a file holds it, so a saved
+    piece plays exactly as this one. Raises SettingsError for a model that cannot be used.
     """
-    context = Context(score, model)
+    return compile_context(Context(score, model), dm=dm)
+
+
+def compile_context(context: Context, *, dm: bool = False) -> piece.Piece:
+    score = context.score
     dt, dsl, dart = (columns(context, side, dm=dm) for side in ("tempo", "level", "articulation"))
     meter = score.bars[0].meter if score.bars else (4, 4)
     whole = piece.Piece(
@@ -41,10 +47,10 @@ def compile_score(score: Score, *, dm: bool = False, model: object = None) -> pi
         phrases=tuple(
             piece.Phrase(_ms(p.onset_ms), _ms(p.end_ms - p.onset_ms), p.level) for p in score.phrases
         ),
-        pedals=tuple(piece.Pedal(_ms(pedal.onset_ms), pedal.value, pedal.channel) for pedal in score.pedals),
+        pedals=() if dm else _pedals(context),
         midi=tuple(piece.Midi(_ms(midi.onset_ms), midi.data) for midi in score.midi),
     )
-    return _as_director_musices(whole) if dm else whole
+    return as_director_musices(whole) if dm else whole
 
 
 def _ms(time_ms: float) -> float:
@@ -96,6 +102,17 @@ def _what_follows(context: Context, note: Note, place: Place | None) -> tuple[fl
     return max(0.0, last.onset_ms + last.length_ms - note.onset_ms), repeated
 
 
+def _pedals(context: Context) -> tuple[piece.Pedal, ...]:
+    from rules.playing.pedal import automatic_pedals  # it needs numpy
+
+    pedals = [
+        piece.Pedal(_ms(pedal.onset_ms), pedal.value, pedal.channel, automatic)
+        for automatic, found in ((False, context.score.pedals), (True, automatic_pedals(context)))
+        for pedal in found
+    ]
+    return tuple(sorted(pedals, key=lambda pedal: pedal.time_ms))
+
+
 def _meters(score: Score) -> Iterator[piece.Meter]:
     meter = None
     for bar in score.bars:
@@ -107,30 +124,3 @@ def _meters(score: Score) -> Iterator[piece.Meter]:
 def _chord_words(chord: Chord) -> tuple[str, ...]:
     quality = triad_quality(chord.tones)
     return (chord.tones[0], quality) if quality else ("NIL", *f"({' '.join(chord.tones)})".split())
-
-
-def _as_director_musices(whole: piece.Piece) -> piece.Piece:
-    """Keep what version 1.3 holds, with times in whole milliseconds."""
-    return replace(
-        whole,
-        notes=tuple(
-            piece.Note(
-                time_ms=tidy(note.time_ms, 0),
-                pitch=note.pitch,
-                channel=note.channel,
-                level_db=tidy(note.level_db, 1),
-                length_ms=tidy(note.length_ms, 0),
-                dsl=note.dsl,
-                dart=note.dart,
-            )
-            for note in whole.notes
-        ),
-        tempo_deltas=tuple(replace(row, time_ms=tidy(row.time_ms, 0)) for row in whole.tempo_deltas),
-        bars=tuple(replace(bar, time_ms=tidy(bar.time_ms, 0)) for bar in whole.bars),
-        chords=tuple(replace(chord, time_ms=tidy(chord.time_ms, 0)) for chord in whole.chords),
-        meters=(),
-        tempos=(),
-        phrases=(),
-        pedals=(),
-        midi=(),
-    )

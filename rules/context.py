@@ -1,7 +1,11 @@
 """What a rule is given, and the three ways in which its work on a line becomes a column."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from pdmfile.piece import DRUM_CHANNEL
 from rules import catalogue
 from rules.kth.arithmetic import mean
 from rules.line import Line, harmony_of
@@ -9,21 +13,58 @@ from rules.rule import Deltas
 from scores.model import Score
 from scores.segments import segmentation
 
+if TYPE_CHECKING:
+    from rules.learned.model import Model
+    from rules.playing.notes import Notes
+    from rules.playing.steps import Steps
+
 LineRule = Callable[[Line], Sequence[float]]
 
 
 class Context:
     """A score as the rules see it: its voices, the pulse, the harmony and each other's results."""
 
-    def __init__(self, score: Score, model: object = None) -> None:
+    def __init__(
+        self, score: Score, model: "Path | Model | None" = None, weights: Mapping[str, float] | None = None
+    ) -> None:
+        """`weights` replaces, by name, terms' weights and the default palette's k-values, to try a fit."""
         parts = segmentation(score)
         self.score = score
-        self.model = model  # for a learned rule; the others never look at it
+        self.model = model  # for the learned rule; None is the one that we ship
+        self.weights = weights or {}
         self.harmony = harmony_of(score)
         self.voices = tuple(Line(segments, self.harmony) for segments in parts.voices)
         self.pulse = Line(parts.pulse, self.harmony)
         self.places = parts.places  # for each note of the score
         self._deltas: dict[str, Deltas] = {}
+
+    @cached_property
+    def usual_k(self) -> dict[str, float]:
+        """The default palette's values, by which a rule knows what the others usually do."""
+        from rules.palette_file import PALETTES, load_palette
+
+        return {**load_palette(PALETTES.bundled / "default.toml").values, **self.weights}
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is anything to interpret: not in drums alone, nor in what someone has played."""
+        voices = self.score.voices
+        return self.score.source != "recording" and any(
+            place and voices[note.voice].channel != DRUM_CHANNEL
+            for note, place in zip(self.score.notes, self.places, strict=True)
+        )
+
+    @cached_property
+    def notes(self) -> "Notes":
+        from rules.playing.notes import Notes  # these need numpy, which the KTH rules do without
+
+        return Notes(self)
+
+    @cached_property
+    def steps(self) -> "Steps":
+        from rules.playing.steps import Steps
+
+        return Steps(self)
 
     def deltas(self, rule_name: str) -> Deltas:
         """Return a catalogued rule's effect at k = 1. It is worked out once, so rules can build on it."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from rules.context import Context
+    from rules.playing.terms import Term
 
 Side = Literal["tempo", "level", "articulation"]
 
@@ -19,6 +20,10 @@ class Deltas:
     tempo: Sequence[float] = ()  # for each segment of the pulse: the rate's change, as a fraction
     level_db: Sequence[float] = ()  # for each note of the score
     length_ms: Sequence[float] = ()  # for each note of the score; negative shortens
+    terms: Sequence[Term] = ()  # where it is a weighted sum: its parts, for fitting and learning
+
+    def of(self, side: Side) -> Sequence[float]:
+        return {"tempo": self.tempo, "level": self.level_db, "articulation": self.length_ms}[side]
 
 
 @dataclass(frozen=True)

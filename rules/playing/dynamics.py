@@ -1,15 +1,16 @@
-"""Written dynamics, hairpins and accents."""
+"""Written dynamics, hairpins and accents. They hold for drums too."""
 
 from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Floats, floats
+from rules.playing.arrays import floats, since
 from rules.rule import Deltas
 from scores.limits import SAME_MS
 from scores.model import Direction, Score
@@ -17,15 +18,15 @@ from scores.model import Direction, Score
 if TYPE_CHECKING:
     from rules.context import Context
 
-LEVELS_DB = {"pppp": -10.0, "ppp": -8.0, "pp": -5.5, "p": -2.5, "mp": -1.0}
-LEVELS_DB |= {"mf": 0.8, "f": 3.0, "ff": 5.0, "fff": 6.5, "ffff": 7.5}
-RANGE_DB = (-10.0, 7.5)
-HAIRPIN_DB = 3.0  # where no mark says how far it goes
-FULL_HAIRPIN_MS = 2000.0  # a shorter one goes less far
+LEVELS_DB = {"pppp": -9.0, "ppp": -7.5, "pp": -5.5, "p": -3.0, "mp": -1.5}
+LEVELS_DB |= {"mf": 0.0, "f": 2.0, "ff": 3.8, "fff": 5.2, "ffff": 6.2}
+HAIRPIN_DB = ((0, 1000, 3000, 8000), (0.5, 1.2, 2.7, 4.0))  # by its length in ms, where it leads to no mark
 WORD_SPAN_MS = 8000.0  # "cresc." with no dashes goes on at most this long
 ARRIVAL_MS = 2500.0  # a mark this soon after a hairpin is where it leads
 SETTLING_MS = 6000.0  # with no such mark, the level goes back over this time
-ACCENTS_DB = {"accent": 2.0, "marcato": 3.0, "sforzando": 3.5, "tenuto": 0.8}
+WEAR, WEAR_MS = 0.5, 12_000.0  # a mark that stands alone for this long loses about this share of its force
+SPARSE_SHARE = 0.5  # a singer with fewer marks than this share of another part's also follows that part's
+ACCENTS_DB = {"tenuto": 0.8, "accent": 2.0, "marcato": 2.8, "sforzando": 3.5}
 
 _LASTING = re.compile(r"(?:s?f+z?(?=p))?(p+|f+|m[pf])")  # of "fp" and "sfpp", the soft part stays
 _HAIRPINS = {"crescendo": 1.0, "diminuendo": -1.0}
@@ -33,54 +34,71 @@ _HAIRPINS = {"crescendo": 1.0, "diminuendo": -1.0}
 
 def dynamics(context: Context) -> Deltas:
     score = context.score
-    onsets_ms = floats(note.onset_ms for note in score.notes)
-    parts = np.array([score.voices[note.voice].part for note in score.notes])
-    level_db = np.zeros(len(onsets_ms))
-    for part in set(parts.tolist()):
-        level_db[parts == part] = _curve_db(_marks_of(score, part), onsets_ms[parts == part])
-    return Deltas(level_db=level_db.round(2).tolist())
+    marks = [d for d in score.directions if d.kind in _HAIRPINS or written_db(d) is not None]
+    onsets_ms, level_db = floats(note.onset_ms for note in score.notes), np.zeros(len(score.notes))
+    staves = [(voice.part, voice.staff) for voice in score.voices]
+    numbers = {staff: number for number, staff in enumerate(set(staves))}
+    on_staff = np.array([numbers[staves[note.voice]] for note in score.notes])
+    for (part, staff), number in numbers.items() if marks else ():
+        own = on_staff == number
+        heeded = _heeded(score, marks, part, staff)
+        written = np.interp(onsets_ms[own], *np.transpose(_curve(heeded)))
+        age_ms = since(floats(mark.onset_ms for mark in heeded), onsets_ms[own])
+        wear = np.where(np.isfinite(age_ms), WEAR * (1 - np.exp(-((age_ms / WEAR_MS) ** 2))), 0.0)
+        level_db[own] = written + wear * (LEVELS_DB["mp"] - written)
+    return Deltas(level_db=level_db.round(1).tolist())
 
 
 def accents(context: Context) -> Deltas:
-    return Deltas(
-        level_db=[max((ACCENTS_DB.get(m, 0.0) for m in n.marks), default=0.0) for n in context.score.notes]
-    )
+    notes = context.score.notes
+    by_marks = {
+        marks: max((ACCENTS_DB.get(m, 0.0) for m in marks), default=0.0) for marks in {n.marks for n in notes}
+    }
+    return Deltas(level_db=[by_marks[note.marks] for note in notes])
 
 
-def _marks_of(score: Score, part: int) -> list[Direction]:
-    marks = [d for d in score.directions if d.kind in _HAIRPINS or _level_db(d) is not None]
-    return [d for d in marks if d.part in (part, None)] or marks
-
-
-def _level_db(mark: Direction) -> float | None:
+def written_db(mark: Direction) -> float | None:
+    """The level that holds after a mark; None for a sforzando and for anything that is no dynamic."""
     lasting = _LASTING.fullmatch(mark.text) if mark.kind == "dynamic" else None
     return LEVELS_DB[lasting[1][:4]] if lasting else None
 
 
-def _curve_db(marks: Sequence[Direction], times_ms: Floats) -> Floats:
-    levels = [(d.onset_ms, db) for d in marks if (db := _level_db(d)) is not None]
-    levels_ms = [ms for ms, _ in levels]
-    starts_ms = [d.onset_ms for d in marks]
-    curve_db, written_db = np.zeros(len(times_ms)), 0.0
-    now_db = 0.0
-    points: list[tuple[float, float]] = [(-1.0, 0.0)]
-    for mark in sorted(marks, key=lambda d: (d.onset_ms, d.kind != "dynamic")):
+def _heeded(score: Score, marks: list[Direction], part: int, staff: int) -> list[Direction]:
+    """A staff heeds all its part's marks, but its own first. A part with none follows the most marked."""
+    counts = Counter(mark.part for mark in marks)
+    ((leader, most),) = counts.most_common(1)
+    sung = any(voice.sung for voice in score.voices if voice.part == part)
+    follows = not counts[part] or (sung and counts[part] < SPARSE_SHARE * most)
+    heeded = [mark for mark in marks if mark.part in (part, None) or (follows and mark.part == leader)]
+    # Of the marks at one place the last one wins, and a hairpin starts from the level.
+    return sorted(heeded, key=lambda d: (d.onset_ms, d.kind in _HAIRPINS, d.part == part, d.staff == staff))
+
+
+def _curve(marks: Sequence[Direction]) -> list[tuple[float, float]]:
+    """Return the level's corners, as (time in ms, dB)."""
+    levels = [(mark.onset_ms, db) for mark in marks if (db := written_db(mark)) is not None]
+    marks_ms = [mark.onset_ms for mark in marks]
+    corners, last_written_db = [(-1.0, 0.0)], 0.0
+    for mark in marks:
         start_ms = mark.onset_ms - SAME_MS
-        kept = bisect_left(points, (start_ms, -np.inf))
-        now_db = float(np.interp(start_ms, *zip(*points[max(0, kept - 1) :], strict=True)))
-        points[kept:] = [(start_ms - SAME_MS, now_db)]
-        if (db := _level_db(mark)) is not None:
-            written_db = db
-            points.append((start_ms, db))
+        kept = bisect_right(corners, start_ms, key=lambda corner: corner[0])
+        now_db = float(np.interp(start_ms + SAME_MS / 2, *np.transpose(corners[kept - 1 :])))
+        corners[kept:] = [(start_ms, now_db)]
+        if (level_db := written_db(mark)) is not None:
+            corners.append((start_ms, last_written_db := level_db))
             continue
-        sign = _HAIRPINS[mark.kind]
-        following = bisect_right(starts_ms, mark.onset_ms + SAME_MS)
-        next_ms = starts_ms[following] if following < len(marks) else np.inf
-        end_ms = mark.end_ms or min(next_ms, mark.onset_ms + WORD_SPAN_MS)
-        goal_db = now_db + sign * HAIRPIN_DB * min(1.0, (end_ms - start_ms) / FULL_HAIRPIN_MS) ** 0.5
-        at = bisect_right(levels_ms, mark.onset_ms + SAME_MS)
-        if at < len(levels) and levels_ms[at] < end_ms + ARRIVAL_MS and sign * (levels[at][1] - now_db) > 0:
-            goal_db = levels[at][1]
-        points += [(end_ms, float(np.clip(goal_db, *RANGE_DB))), (end_ms + SETTLING_MS, written_db)]
-    curve_db = np.interp(times_ms, *zip(*points, strict=True))
-    return curve_db
+        following = bisect_right(marks_ms, mark.onset_ms + SAME_MS)
+        end_ms = mark.end_ms or min([mark.onset_ms + WORD_SPAN_MS, *marks_ms[following : following + 1]])
+        end_ms = max(end_ms, mark.onset_ms)
+        corners += [(end_ms, _goal_db(mark, end_ms, now_db, levels)), (end_ms + SETTLING_MS, last_written_db)]
+    return corners
+
+
+def _goal_db(hairpin: Direction, end_ms: float, now_db: float, levels: list[tuple[float, float]]) -> float:
+    sign = _HAIRPINS[hairpin.kind]
+    following = bisect_left(levels, (hairpin.onset_ms + SAME_MS, -np.inf))
+    for onset_ms, level_db in levels[following : following + 1]:
+        if onset_ms < end_ms + ARRIVAL_MS and sign * (level_db - now_db) > 1:
+            return level_db
+    change_db = sign * float(np.interp(end_ms - hairpin.onset_ms, *HAIRPIN_DB))
+    return min(max(now_db + change_db, LEVELS_DB["pppp"]), LEVELS_DB["ffff"])

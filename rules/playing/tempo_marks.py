@@ -2,32 +2,83 @@
 
 from __future__ import annotations
 
+import math
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rules.playing.arrays import Floats, in_force, until
+from rules.playing.terms import columns
 from rules.rule import Deltas
 from scores.limits import SAME_MS
+from scores.model import Direction
 
 if TYPE_CHECKING:
     from rules.context import Context
 
-RATES = {"ritardando": 0.72, "accelerando": 1.2}
-FERMATA_RATE = 0.6
-SPAN_MS = 4000.0
+LENGTHENINGS = {"ritardando": 1.45, "accelerando": 1 / 1.25}  # by the end of the change
+DEGREES = ((r"poco a poco|peu à peu", 1.0), (r"poco|\bpeu\b|etwas|little", 0.7), (r"molto|sehr|assai", 1.3))
+CURVATURE = 1.3  # a change starts gently
+AT_ONCE = re.compile(r"\briten|retenu|zurückhalt")  # these words hold back from their first note
+AT_ONCE_SHARE = 0.4
+REACH_BARS = 8  # an "a tempo", or the end, further off than this is not what ends a change
+OPEN_BARS = {
+    "ritardando": 1.5,
+    "accelerando": 4.0,
+}  # nothing ends it: it goes on to the phrase's end after this
+EASING_MS = {"ritardando": SAME_MS, "accelerando": 4000.0}  # and then goes back over this time
+MOST_LENGTHENING = (1 / 1.5, 1.9)  # of marks that follow each other
+FERMATA_LENGTHENING = 1.8
+FERMATA_REACH_MS = 600.0  # notes that move under a fermata slow into its end
 
 
 def tempo_marks(context: Context) -> Deltas:
-    starts_ms = np.array(context.pulse.onsets_ms)
-    middles_ms = starts_ms + np.array(context.pulse.lengths_ms) / 2
-    rate = np.ones(len(starts_ms))
-    marks = [d for d in context.score.directions if d.kind in (*RATES, "a-tempo")]
-    for mark, next_ms in zip(marks, [*(d.onset_ms for d in marks[1:]), np.inf], strict=False):
-        if mark.kind in RATES:
-            end_ms = max(mark.onset_ms + 1, mark.end_ms or min(next_ms, mark.onset_ms + SPAN_MS))
-            inside = (starts_ms > mark.onset_ms - SAME_MS) & (starts_ms < end_ms - SAME_MS)
-            rate[inside] = np.interp(middles_ms[inside], (mark.onset_ms, end_ms), (1, RATES[mark.kind]))
+    stretch = _fermatas(context) + _gradual(context)
+    return columns(context, "tempo-marks", {"tempo": stretch})
+
+
+def _gradual(context: Context) -> Floats:
+    """The logarithm of each step's lengthening."""
+    steps = context.steps
+    marks = [d for d in context.score.directions if d.kind in (*LENGTHENINGS, "a-tempo")]
+    phrases_ms, finish_ms = steps.phrase_starts_ms(6), float(steps.end_ms[-1])
+    stretch, carried = np.zeros(len(steps)), 0.0
+    for mark, next_ms in zip(marks, [*(d.onset_ms for d in marks[1:]), finish_ms], strict=False):
+        if mark.kind == "a-tempo":
+            carried = 0.0
+            continue
+        bar_ms = float(steps.bar_ms[in_force(steps.onset_ms, np.array([mark.onset_ms]))[0]])
+        held = next_ms - (mark.end_ms or mark.onset_ms) <= REACH_BARS * bar_ms + SAME_MS
+        soonest_ms = mark.onset_ms + OPEN_BARS[mark.kind] * bar_ms
+        open_end_ms = soonest_ms + min(float(until(phrases_ms, np.array([soonest_ms]))[0]), bar_ms)
+        end_ms = mark.end_ms or (next_ms if held else open_end_ms)
+        end_ms = max(min(end_ms, next_ms, float(steps.middle_ms[-1])), mark.onset_ms + SAME_MS)
+        span = slice(*np.searchsorted(steps.middle_ms, (mark.onset_ms, next_ms)))
+        middles_ms = steps.middle_ms[span]
+        progress = np.minimum(1.0, (middles_ms - mark.onset_ms) / (end_ms - mark.onset_ms)) ** CURVATURE
+        if AT_ONCE.search(mark.text):
+            progress = AT_ONCE_SHARE + (1 - AT_ONCE_SHARE) * progress
+        goal = float(np.clip(carried + _whole_change(mark), *np.log(MOST_LENGTHENING)))
+        left = 1.0 if held else np.interp(middles_ms, (end_ms, end_ms + EASING_MS[mark.kind]), (1, 0))
+        stretch[span] = (carried + (goal - carried) * progress) * left
+        carried = goal if held else 0.0
+    return stretch
+
+
+def _whole_change(mark: Direction) -> float:
+    degree = next((degree for words, degree in DEGREES if re.search(words, mark.text)), 1.0)
+    return degree * math.log(LENGTHENINGS[mark.kind])
+
+
+def _fermatas(context: Context) -> Floats:
+    steps, stretch = context.steps, np.zeros(len(context.steps))
     for mark in context.score.directions:
         if mark.kind == "fermata":
-            rate[(middles_ms > mark.onset_ms) & (middles_ms < (mark.end_ms or 0))] *= FERMATA_RATE
-    return Deltas(tempo=(rate - 1).round(3).tolist())
+            end_ms = mark.end_ms or mark.onset_ms
+            stop = max(1, int(np.searchsorted(steps.onset_ms, end_ms - SAME_MS)))
+            # On a bar line it has no length of its own, and holds the step before it.
+            span = slice(min(stop - 1, int(np.searchsorted(steps.end_ms, mark.onset_ms + SAME_MS))), stop)
+            before_end_ms = steps.end_ms[stop - 1] - steps.end_ms[span]
+            stretch[span] = math.log(FERMATA_LENGTHENING) * np.exp(-before_end_ms / FERMATA_REACH_MS)
+    return stretch

@@ -2,6 +2,7 @@ import math
 import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -103,9 +104,9 @@ def test_a_new_rule_needs_only_its_entry_and_is_left_out_where_it_does_nothing(s
 
 
 def test_each_rule_gives_exactly_the_sides_that_the_catalogue_lists(score):
-    context = Context(score)
-    counts = {"tempo": len(context.pulse), "level": 3, "articulation": 3}
     for rule in catalogue.RULES:
+        context = Context(replace(score, source="recording") if rule.name == "as-recorded" else score)
+        counts = {"tempo": len(context.pulse), "level": 3, "articulation": 3}
         found = context.deltas(rule.name)
         sides = {"tempo": found.tempo, "level": found.level_db, "articulation": found.length_ms}
         given = {side: len(values) for side, values in sides.items() if len(values)}
@@ -136,7 +137,8 @@ def test_a_grace_note_takes_its_main_notes_level_and_never_comes_before_the_star
     graces = [note(80, ms, 0, "grace", strokes=(Stroke(80, -60, 60),)) for ms in (0, 500)]
     played = compile_score(score_of([*graces, *tune([72, 60])])).notes
     assert [(n.time_ms, n.pitch) for n in played] == [(0, 80), (0, 72), (440, 80), (500, 60)]
-    assert (played[0].dsl, played[2].dsl) == (played[1].dsl, played[3].dsl)
+    levels = [n.dsl[: len(piece.DSL_COLUMNS)] for n in played]
+    assert (levels[0], levels[2]) == (levels[1], levels[3])
     assert not any(played[0].dart)
 
 

@@ -1,0 +1,92 @@
+"""How pianists weigh notes against each other, within the written dynamic."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rules.playing.arrays import Floats, nearby_sum
+from rules.playing.terms import Formula, blend
+from rules.playing.theme import theme_notes
+from rules.rule import Deltas
+
+if TYPE_CHECKING:
+    from rules.context import Context
+
+DEEP_PITCH = 48  # below this the bass gains weight again
+ECHO_MS = 1000.0  # a key that is struck again within about this time is part of a figure
+SHARE_BY_SWELL_DB = ((0.5, 2.0), (1.0, 0.35))
+PLAIN_DEGREES = (0, 2, 4, 5, 7)  # semitones above the tonic
+
+
+def voicing(context: Context) -> Deltas:
+    notes = context.notes
+    since_ms, until_ms = notes.same_key_ms
+    level = {
+        "top of the chord": (1.3, notes.below_top == 0),
+        "alone": (1.3, notes.sounding == 1),
+        "under the melody": (-0.49, notes.under_melody),
+        "left hand": (-2.3, notes.lower_staff),
+        "deep bass": (1.9, np.clip((DEEP_PITCH - notes.pitch) / 12, 0, 1.5)),
+        "repeated figure": (-0.62, np.exp(-since_ms / ECHO_MS) + np.exp(-until_ms / ECHO_MS)),
+        "theme": (1, theme_notes(context)),
+    }
+    # The melody setting suits a tune above an accompaniment. Among equal voices it is too much.
+    equality = np.clip(notes.nearby(notes.melody, 3000), 0.2, 0.5) - 0.25
+    balance = {"melody among equals": (-4.3, equality * (notes.melody - notes.melody.mean()))}
+    return blend(context, "voicing", level={**_centred(context, level), **balance})
+
+
+def contour(context: Context) -> Deltas:
+    notes = context.notes
+    octaves = notes.pitch / 12
+    above_line = np.clip(octaves - notes.nearby(octaves, 4000, notes.melody), -1, 1)
+    level = {
+        "peak of the melody": (0.74, above_line * notes.melody),
+        "rising melody": (0.5, notes.nearby(np.sign(notes.interval_in), 1500, notes.melody)),
+        "longer melody note": (0.6, np.log(np.clip(notes.length_ms, 60, 400) / 400) * notes.melody),
+    }
+    return blend(context, "contour", level=_centred(context, level))
+
+
+def intensity(context: Context) -> Deltas:
+    notes, steps = context.notes, context.steps
+    plain = np.isin((notes.pitch - steps.tonic[notes.step]) % 12, PLAIN_DEGREES)
+    level = {
+        "many notes": (2.8, busyness(context, 1500)),
+        "thick chords": (-1.8, notes.nearby(np.log(notes.struck), 1000)),
+        "octaves": (3.8, notes.nearby(notes.has_octave, 2000)),
+        "wide range": (0.85, notes.nearby(notes.below_top + notes.above_bass, 2000) / 12),
+        "dark or remote notes": (3.8, notes.nearby(~plain, 4000)),
+        "among accents": (
+            3.7,
+            np.sqrt(notes.nearby(notes.marked("accent", "marcato", "sforzando"), 4000).clip(0)),
+        ),
+        "later in the piece": (0.93, notes.onset_ms / max(60_000.0, notes.onset_ms[-1])),
+        "holding back": (-5.3, np.maximum(0, -np.array(context.deltas("tempo-marks").tempo))[notes.step]),
+    }
+    scale = unshaped_share(context)
+    return blend(
+        context,
+        "intensity",
+        level={name: (db, scale * v) for name, (db, v) in _centred(context, level).items()},
+    )
+
+
+def unshaped_share(context: Context) -> float:
+    """1, or less where the notes' own levels, such as a MIDI file's velocities, rise and fall already."""
+    notes = context.notes
+    swell_db = notes.nearby(notes.centred(notes.nominal_db), 2000).std()
+    return float(np.interp(swell_db, *SHARE_BY_SWELL_DB))
+
+
+def busyness(context: Context, reach_ms: float) -> Floats:
+    """The logarithm of the number of notes nearby."""
+    onsets_ms = context.notes.onset_ms
+    count = nearby_sum(np.ones(len(onsets_ms)), onsets_ms, onsets_ms, 1.3 * reach_ms, reach_ms)
+    return np.log(np.maximum(count, 1.0))
+
+
+def _centred(context: Context, formula: Formula) -> Formula:
+    return {name: (weight, context.notes.centred(values)) for name, (weight, values) in formula.items()}
