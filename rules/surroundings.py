@@ -1,7 +1,7 @@
 """How a piece's notes are marked, and what lies next to them in their voice."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from operator import attrgetter
 
 from pdmfile.piece import DART_COLUMNS, Note, Piece
 from rules.kth.arithmetic import clamped
@@ -11,6 +11,7 @@ _STACCATO_COLUMN = DART_COLUMNS.index("staccato")
 _ORNAMENTS = frozenset({"ornament", "trill", "turn", "mordent", "tremolo"})
 _STRESSES = frozenset({"accent", "marcato", "sforzando"})
 _ROUNDING_MS = 2  # Director Musices rounds times and lengths apart
+_LONGEST_NEIGHBOUR_MS, _MAX_SEARCH = 8000, 256  # bound a note's cost during play
 
 
 def is_inner_stroke(note: Note) -> bool:
@@ -38,8 +39,7 @@ class Surroundings:
     """For a completed piece. A rest parts a note from its neighbour."""
 
     def __init__(self, piece: Piece) -> None:
-        self._starting = _indexed(piece, lambda note: note.time_ms)
-        self._ending = _indexed(piece, lambda note: note.time_ms + ioi_ms(note))
+        self._notes = piece.notes
 
     def context(self, note: Note) -> str:
         """Whether a staccato is isolated, or in a run."""
@@ -58,23 +58,22 @@ class Surroundings:
         return 0.0 if ends_a_slur else clamped(note.length_ms, CONTRAST_GAPS_MS)
 
     def _before(self, note: Note) -> list[Note]:
-        return _near(self._ending, note, note.time_ms)
+        earlier = self._starting(note, note.time_ms - _LONGEST_NEIGHBOUR_MS, note.time_ms - _ROUNDING_MS)
+        return [
+            other for other in earlier if abs(other.time_ms + ioi_ms(other) - note.time_ms) <= _ROUNDING_MS
+        ]
 
     def _after(self, note: Note) -> list[Note]:
-        return _near(self._starting, note, note.time_ms + ioi_ms(note))
+        next_ms = note.time_ms + ioi_ms(note)
+        return self._starting(note, next_ms - _ROUNDING_MS, next_ms + _ROUNDING_MS)
 
-
-_Index = dict[tuple[int | None, int], list[Note]]  # by voice and whole ms
-
-
-def _indexed(piece: Piece, time_ms: Callable[[Note], float]) -> _Index:
-    index: _Index = defaultdict(list)
-    for note in piece.notes:
-        if "grace" not in note.marks:
-            index[note.voice, round(time_ms(note))].append(note)
-    return index
-
-
-def _near(index: _Index, note: Note, time_ms: float) -> list[Note]:
-    window = range(round(time_ms) - _ROUNDING_MS, round(time_ms) + _ROUNDING_MS + 1)
-    return [other for ms in window for other in index.get((note.voice, ms), ()) if other is not note]
+    def _starting(self, note: Note, first_ms: float, last_ms: float) -> list[Note]:
+        """The other notes of its voice that start in a span, but for grace notes."""
+        time_ms = attrgetter("time_ms")
+        end = bisect_right(self._notes, last_ms, key=time_ms)
+        start = max(end - _MAX_SEARCH, bisect_left(self._notes, first_ms, key=time_ms))
+        return [
+            other
+            for other in self._notes[start:end]
+            if other.voice == note.voice and other is not note and "grace" not in other.marks
+        ]
