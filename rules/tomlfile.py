@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from rules.errors import SettingsError
 
 MAX_BYTES = 4 * 2**20
 _PLACE = re.compile(r"line (\d+)")
+_KEY = re.compile(r"^[^\"'=\n]*=\s*", re.MULTILINE)
 _BOOLEAN = re.compile(r"^([\w\"'. -]+=\s*)(true|false)(?=\s*(#|$))", re.IGNORECASE | re.MULTILINE)
 _HINTS = {
     r"=\s*[-+]?\d+,\d": "write decimals with a point",
@@ -23,7 +25,9 @@ _HINTS = {
 
 def read_toml(path: Path, version: int) -> dict[str, Any]:
     """Return a file's table, with its keys in our spelling and without its `version`."""
-    text = _BOOLEAN.sub(lambda match: match[1] + match[2].lower(), read_text(path, MAX_BYTES, SettingsError))
+    text = read_text(path, MAX_BYTES, SettingsError)
+    text = _KEY.sub(lambda match: match[0].replace("\u00a0", " "), text)  # as pasted from a web page
+    text = _BOOLEAN.sub(lambda match: match[1] + match[2].lower(), text)
     with naming(path):
         try:
             table: dict[str, Any] = _respelled(tomllib.loads(text))
@@ -33,6 +37,8 @@ def read_toml(path: Path, version: int) -> dict[str, Any]:
             raise
         except ValueError as fault:
             raise SettingsError(f"is not valid TOML: {fault}{_hint(text, str(fault))}") from None
+        if not table:
+            raise SettingsError("is empty")
         if whole(table.pop("version", 1), "version", 1, 10**6) > version:
             raise SettingsError("was written by a newer Agogic; upgrade to read it")
     return table
@@ -64,7 +70,7 @@ def naming(place: object) -> Iterator[None]:
 
 def spelled(name: str) -> str:
     """A name in our spelling: lower case, with hyphens."""
-    return re.sub(r"[\s_]+", "-", name.strip().lower())
+    return re.sub(r"[\s_]+", "-", unicodedata.normalize("NFKC", name).strip().lower())
 
 
 def known(name: str, names: Collection[str], what: str) -> str:

@@ -1,5 +1,6 @@
 """What is remembered between runs: the chosen output, each port's instrument, and the learned knobs."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -49,7 +50,7 @@ def _path() -> Path:
 
 
 def _read() -> Preferences:
-    if not _path().exists():
+    if not os.path.isfile(_path()) or not _path().stat().st_size:
         return Preferences()
     table = read_toml(_path(), VERSION)
     with naming(_path()):

@@ -47,6 +47,7 @@ def test_the_first_version_opens():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
 def test_a_palette_as_editors_save_it(tmp_path, encoding):
     text = SAMPLE.read_text(encoding="utf-8").replace("tempo", "TEMPO").replace("phrase-arch", "Phrase_Arch")
+    text = text.replace("anchor = ", "anchor\u00a0=\u00a0")
     (tmp_path / "a.toml").write_text(text, encoding=encoding, newline="\r")
     assert load_palette(tmp_path / "a.toml") == load_palette(SAMPLE)
 
@@ -77,6 +78,7 @@ def test_a_name_that_cannot_be_saved_under(name):
         ('[pad]\ntop-left = "sad"', "lacks its top-right"),
         ("name = “curly”", "straight quotes"),
         ("a = " + "[" * 5000, "nested too deeply"),
+        ("", "is empty"),
         ("version = 2", "newer Agogic"),
     ],
     ids=lambda value: value[:20],
