@@ -40,10 +40,11 @@ class Terminal:
         """Whether it takes output now. One that has stalled must not hold up keys and signals."""
         return sys.platform == "win32" or bool(select.select([], [_OUT], [], 0)[1])
 
-    def is_in_background(self) -> bool:
-        with suppress(OSError):  # it need not be our controlling terminal
-            return sys.platform != "win32" and os.tcgetpgrp(_OUT) != os.getpgrp()
-        return False
+    def foreground(self) -> int | None:
+        """The job that has the terminal, if it is our controlling one."""
+        with suppress(OSError):
+            return None if sys.platform == "win32" else os.tcgetpgrp(_OUT)
+        return None
 
 
 class _Forgiving(io.FileIO):

@@ -4,19 +4,17 @@ import asyncio
 import gc
 import os
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from typing import ClassVar, TypeVar
 
 from rich.console import RenderableType
+from textual import events
 from textual.app import App
-from textual.binding import Binding, BindingType
-from textual.screen import Screen
 from textual.theme import Theme
 
 from sequencer.events import UNDER_WAY
 from tui.screen import inks
 from tui.screen.desk import Desk
+from tui.screen.dialogs.dialog import Dialog
 from tui.screen.exits import Exits
 from tui.screen.keys import BY_KEY, EVERYWHERE
 from tui.screen.main import MainScreen
@@ -25,7 +23,6 @@ from tui.screen.sheet import Sheet
 from tui.stage import Stage
 from tui.terminal import Terminal
 
-T = TypeVar("T")
 _FRAME_S = 1 / 20
 _COVERED_FRAME_S = 1 / 4  # under a dialog, Textual composes the whole screen for any change
 _IDLE_S = 0.1  # between looks at the engine while nothing moves
@@ -44,7 +41,6 @@ class AgogicApp(App[None], inherit_bindings=False):
     TITLE = "Agogic"
     ENABLE_COMMAND_PALETTE = False  # ours is a chooser like the others
     ALLOW_SELECT = False
-    BINDINGS: ClassVar[list[BindingType]] = [Binding(k, f"press({k!r})", priority=True) for k in EVERYWHERE]
 
     desk: Desk
     exits: Exits
@@ -92,25 +88,36 @@ class AgogicApp(App[None], inherit_bindings=False):
             gc.freeze()  # or each full collection would walk all of Textual, and hold up a tap
             gc.enable()
         self.run_worker(self._draw_frames())
-        if not self.desk.source:
-            self.action_press("o")
+        if not self.desk.source and self.screen is self.main:
+            self.press("o")
 
-    def action_press(self, key: str) -> None:
-        if key in BY_KEY and not self.exits.leaving:
+    async def on_event(self, event: events.Event) -> None:
+        """Keys are obeyed here as they come, since the widgets' queues would delay and reorder them."""
+        if not isinstance(event, events.Key | events.Paste):
+            await super().on_event(event)
+        elif self.screen_stack and not self.exits.leaving:
+            self._take(event)
+            self.desk.wake()
+
+    def _take(self, event: events.Key | events.Paste) -> None:
+        dialog = self.screen if isinstance(self.screen, Dialog) else None
+        if isinstance(event, events.Paste):
+            if dialog:
+                dialog.take_text(event.text.strip())
+        elif dialog is None or event.key in EVERYWHERE:
+            self.press(event.key if event.key in BY_KEY else (event.character or "").lower())
+        elif event.key == "escape":
+            dialog.close()
+        elif event.character and event.is_printable:
+            dialog.take_text(event.character)
+        else:
+            dialog.take_key(event.key)
+
+    def press(self, key: str) -> None:
+        if key in BY_KEY:
             with self.desk.messages.catching():
                 BY_KEY[key].run(self)
             self.desk.wake()
-
-    def ask(self, dialog: Screen[T], then: Callable[[T], object] = lambda _: None) -> None:
-        """Open a dialog, and follow up its answer unless it is cancelled."""
-
-        def answered(answer: T | None) -> None:
-            if answer is not None:
-                with self.desk.messages.catching():
-                    then(answer)
-            self.desk.wake()
-
-        self.push_screen(dialog, answered)
 
     def panic(self, *renderables: RenderableType) -> None:
         self.exits.leave(1)

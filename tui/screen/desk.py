@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rules.controls import CONTROLS
-from rules.palette import Pad, Palette
+from rules.palette import Palette
 from scores import bundled
 from sequencer import commands as c
 from sequencer.events import Snapshot
@@ -28,7 +28,6 @@ class Desk:
         self.jobs = Jobs()
         self.sheet = Sheet(self.session.piece)
         self.palette_name = stage.setup.palette.name
-        self.pad: Pad | None = stage.setup.palette.pad  # None is the emotion pad
         self.goes_on = len(stage.sources) > 1  # to the next piece of the set list, unasked
         self.hushed = False  # after a panic, nothing may start the music but a person
         self.wake = wake  # asks for a frame soon
@@ -97,7 +96,7 @@ class Desk:
 
     def use_palette(self, palette: Palette) -> None:
         self.send(*c.use_palette(palette, PALETTE_GLIDE_MS))
-        self.palette_name, self.pad = palette.name, palette.pad
+        self.palette_name = palette.name
 
     def _ask(self, wanted: Mapping[str, Any], *commands: c.Command) -> None:
         self.session.send(*commands)

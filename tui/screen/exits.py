@@ -68,7 +68,8 @@ class Exits:
     def left(self) -> None:
         self._watchdog.cancel()
 
-    def suspend(self) -> None:
+    def suspend(self, *, whole_job: bool = False) -> None:
+        """Ctrl-Z is for the whole job, or a script that started us would keep the shell waiting."""
         desk = self._app.desk
         desk.send(c.Pause())
         desk.hushed = True
@@ -79,8 +80,11 @@ class Exits:
                 # The loop will not run, and the engine's process sees to the silence if this one is ended.
                 for number in self._ending:
                     signal.signal(number, signal.SIG_DFL)
+                if whole_job and self._terminal.foreground() == os.getpgrp():
+                    signal.signal(signal.SIGTSTP, signal.SIG_IGN)
+                    os.killpg(0, signal.SIGTSTP)
                 os.kill(os.getpid(), signal.SIGSTOP)
-                while self._terminal.is_in_background():
+                while self._terminal.foreground() not in (None, os.getpgrp()):  # after `bg`
                     os.kill(os.getpid(), signal.SIGSTOP)
             self.listen()
 

@@ -1,5 +1,6 @@
 """The lines under the controls: work in progress, or a fresh message, or what has the keys."""
 
+import re
 from collections.abc import Callable
 
 from rich.segment import Segment
@@ -10,6 +11,7 @@ from tui.screen.panel import Panel
 from tui.screen.rows import Row, fitted, wrapped
 
 _MORE = " (! shows all)"
+_FOLDERS = re.compile(r"(?<!\S)\S{20,}(?=[/\\])")
 
 
 class Hint(Panel):
@@ -30,6 +32,8 @@ class Hint(Panel):
             return [[Segment(f" {fitted(progress, width)}", inks(ACCENT))]]
         if message:
             lines = wrapped(message.text, width)
+            if len(lines) > self.lines:  # a long path must not crowd out the cause
+                lines = wrapped(_FOLDERS.sub("…", message.text), width)
             if len(lines) > self.lines:
                 last = " ".join(lines[self.lines - 1 :])
                 lines[self.lines - 1] = fitted(last, width - len(_MORE)) + _MORE

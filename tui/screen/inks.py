@@ -70,6 +70,10 @@ class Inks:
             style = self._made[key] = self._make(colour, ground, bold)
         return style
 
+    def faded(self, colour: Rgb, share: float) -> Rgb:
+        """Among 256 colours there are no dark ones, so it fades less there."""
+        return blend(colour, GROUND, share * (0.6 if self._system == "256" else 1))
+
     def badge(self, colour: Rgb) -> Style:
         return self(GROUND, colour, bold=True)
 

@@ -110,7 +110,7 @@ GROUPS: dict[str, list[Action]] = {
         _dialog("ctrl+p", "Command palette", "help.choose_command"),
         _dialog("? f1", "Help", "help.show_help"),
         _dialog("!", "Show all messages", "help.show_messages"),
-        _key("ctrl+z", "Pause, and go to the shell", lambda app: app.exits.suspend()),
+        _key("ctrl+z", "Pause, and go to the shell", lambda app: app.exits.suspend(whole_job=True)),
         _key("q ctrl+q ctrl+c", "Quit", lambda app: app.exits.leave()),
     ],
 }

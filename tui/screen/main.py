@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.screen import Screen
 
@@ -13,7 +12,6 @@ from tui.screen.control import Control
 from tui.screen.footer import Footer
 from tui.screen.header import Header
 from tui.screen.hint import Hint
-from tui.screen.keys import BY_KEY
 from tui.screen.pad import EmotionPad
 from tui.screen.position import PositionBar
 from tui.screen.roll import Roll
@@ -32,10 +30,6 @@ _LEAST_PAD = 32  # columns
 
 class MainScreen(Screen[None]):
     AUTO_FOCUS = ""
-    # With priority, a key is obeyed as it comes, without a trip through the widgets' queues.
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("comma" if key == "," else key, f"app.press({key!r})", priority=True) for key in BY_KEY
-    ]
     DEFAULT_CSS = """
     MainScreen { overflow: hidden; }
     Header, PositionBar, Status, Footer { height: 1; }
@@ -57,7 +51,7 @@ class MainScreen(Screen[None]):
         self._controls = Horizontal(self.pad, self.sliders)
         self._above = Header(desk, inks), PositionBar(desk, inks), Roll(desk, inks), self._traces
         hint = Hint(desk, inks, lambda: self.control.explanation())
-        self._below = hint, self._trouble, Status(desk, inks), Footer(inks, app.action_press)
+        self._below = hint, self._trouble, Status(desk, inks), Footer(inks, app.press)
         self._planned: object = None
 
     @property

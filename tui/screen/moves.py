@@ -33,7 +33,7 @@ def play_or_pause(app: AgogicApp) -> None:
     elif desk.source:
         desk.send(c.PlayOrPause())
     else:
-        app.action_press("o")
+        app.press("o")
 
 
 def panic(desk: Desk) -> None:
@@ -48,7 +48,7 @@ def change_tempo(desk: Desk, steps: int) -> None:
 def glide_to_emotion(desk: Desk, number: int) -> None:
     emotion = load_emotion(EMOTIONS[number - 1])
     command = c.use_emotion(emotion, _EMOTION_GLIDE_MS)
-    desk.send(command if desk.pad in (None, emotion_pad()) else replace(command, place=None))
+    desk.send(command if desk.session.pad in (None, emotion_pad()) else replace(command, place=None))
     desk.messages.say(f"{EMOTIONS[number - 1].capitalize()}: {emotion.description.rpartition(': ')[2]}.")
 
 
@@ -96,7 +96,7 @@ def learn(app: AgogicApp) -> None:
     control = app.desk.stage.control
     if control is None:
         app.desk.messages.say("Choose the controller first, and then press n again.")
-        app.action_press("c")
+        app.press("c")
         return
     targets = [*app.main.control.knob_targets(), None]
     control.learning = (

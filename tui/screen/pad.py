@@ -27,14 +27,14 @@ class EmotionPad(Control):
 
     @property
     def pad(self) -> Pad:
-        return self.desk.pad or emotion_pad()
+        return self.desk.session.pad or emotion_pad()
 
     def subject(self) -> object:
-        return self.active, self.desk.pad, self.desk.snapshot.pad
+        return self.active, self.desk.session.pad, self.desk.snapshot.pad
 
     def draw(self) -> list[Row]:
         inks, point = self.inks, self.desk.snapshot.pad
-        if (painted := (self.columns, self.lines, self.desk.pad)) != self._painted:
+        if (painted := (self.columns, self.lines, self.desk.session.pad)) != self._painted:
             self._painted, self._field = painted, self._paint()
             self._field_rows = [joined(cells) for cells in self._field]
         x, y = self._cell(*(point or (0.0, 0.0)))
@@ -95,8 +95,11 @@ class EmotionPad(Control):
             for key, name, place in _emotion_marks():
                 x, y = self._cell(*place)
                 y = min(self._height - 2, max(1, y))  # the first and last lines are the corners'
-                text = f"{key} {name}" if self._width >= _NAMES_FROM else key
-                self._label(field, f" {text} ", x - 1 - len(text) // 2, y, TEXT)
+                words = f"{name} " * (self._width >= _NAMES_FROM)
+                if place[0] > 0:  # the key is the mark, and the name lies towards the middle
+                    self._label(field, f" {words}{key} ", x - 1 - len(words), y, TEXT)
+                else:
+                    self._label(field, f" {key} {words}", x - 1, y, TEXT)
         for corner, place, colour in zip(self.pad.corners, CORNERS.values(), CORNER_COLOURS, strict=True):
             name = fitted(corner.name.upper(), self._width // 2 - 2)
             lit = blend(colour, BRIGHT, 0.6) if self.inks.tints else colour

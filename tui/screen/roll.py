@@ -3,7 +3,7 @@
 from rich.segment import Segment
 
 from tui.screen.desk import Desk
-from tui.screen.inks import BRIGHT, GROUND, SHADES, Inks, Rgb, blend, shade_of
+from tui.screen.inks import BRIGHT, SHADES, Inks, Rgb, blend, shade_of
 from tui.screen.panel import Panel
 from tui.screen.rows import Cell, Row, joined
 
@@ -13,9 +13,7 @@ _BRAILLE, _DOTS = 0x2800, (0x09, 0x12, 0x24, 0xC0)  # a cell's four rows of dots
 _MOST_SEMITONES_IN_A_HALF = 2.5  # of a cell; beyond this, notes are drawn with dots
 
 _SOUNDING = [blend(shade, BRIGHT, 0.45) for shade in SHADES]
-_HELD = [blend(shade, GROUND, 0.25) for shade in SHADES]
-COMING = [blend(shade, GROUND, 0.42) for shade in SHADES]
-_COMING_HELD = [blend(shade, GROUND, 0.58) for shade in SHADES]
+_FADES = 0.25, 0.42, 0.58  # of a held note, of an onset that is to come, and of the rest of that note
 
 
 def window(now: int, columns: int) -> range:
@@ -29,6 +27,7 @@ class Roll(Panel):
     def __init__(self, desk: Desk, inks: Inks) -> None:
         super().__init__(inks)
         self.desk = desk
+        self._faded = [[inks.faded(shade, share) for share in _FADES] for shade in SHADES]
 
     def subject(self) -> object:
         sheet = self.desk.sheet
@@ -72,11 +71,11 @@ class Roll(Panel):
         for pitch, first, last, level_db in sheet.marks(shown.start, shown.stop - 1):
             (y, part), shade = divmod(self._height(pitch, parts), parts), shade_of(level_db)
             if first > sheet.now:
-                onset, held = COMING[shade], _COMING_HELD[shade]
+                _, onset, held = self._faded[shade]
             elif playing and last >= sheet.now:
                 onset, held = _SOUNDING[shade], SHADES[shade]
             else:
-                onset, held = SHADES[shade], _HELD[shade]
+                onset, held = SHADES[shade], self._faded[shade][0]
             for column in range(max(first, shown.start), min(last + 1, shown.stop)):
                 cells.setdefault((y, column - shown.start), {})[part] = onset if column == first else held
         return cells

@@ -6,16 +6,14 @@ from collections.abc import Sequence
 from rich.segment import Segment
 
 from tui.screen.desk import Desk
-from tui.screen.inks import COOL, GROUND, SHADES, Inks, Rgb, blend, shade_of
+from tui.screen.inks import COOL, SHADES, Inks, Rgb, shade_of
 from tui.screen.panel import Panel
 from tui.screen.roll import GUTTER, window
 from tui.screen.rows import Row, joined
 
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 _LEAST_OCTAVES, _LEAST_DB = 0.3, 6.0  # that a trace's height stands for
-_PLAYED, _FORETOLD = 0.25, 0.65  # how far each fades into the background
-_TEMPO = {True: blend(COOL, GROUND, _PLAYED), False: blend(COOL, GROUND, _FORETOLD)}
-_LEVEL = {past: [blend(s, GROUND, _PLAYED if past else _FORETOLD) for s in SHADES] for past in (True, False)}
+_FADES = 0.62, 0.25  # of what is foretold, and of what was played
 
 
 class _Scale:
@@ -36,6 +34,8 @@ class Traces(Panel):
     def __init__(self, desk: Desk, inks: Inks) -> None:
         super().__init__(inks)
         self.desk = desk
+        self._tempo = [inks.faded(COOL, share) for share in _FADES]
+        self._level = [[inks.faded(shade, share) for shade in SHADES] for share in _FADES]
         self._scales = {"tempo": _Scale(_LEAST_OCTAVES), "level": _Scale(_LEAST_DB)}
 
     def subject(self) -> object:
@@ -48,9 +48,9 @@ class Traces(Panel):
             return []
         shown, now = window(sheet.now, self.columns), sheet.now
         inside = range(max(0, shown.start), min(shown.stop, sheet.column(sheet.grid.length_ms) + 1))
-        tempos = {x: (math.log2(sheet.rate(x)), _TEMPO[x <= now]) for x in inside}
+        tempos = {x: (math.log2(sheet.rate(x)), self._tempo[x <= now]) for x in inside}
         levels_db = self._levels_db(inside)
-        levels = {x: (db, _LEVEL[x <= now][shade_of(db)]) for x, db in levels_db.items()}
+        levels = {x: (db, self._level[x <= now][shade_of(db)]) for x, db in levels_db.items()}
         per_minute = 60_000 / sheet.grid.quarter_ms_at(now * sheet.column_ms) * sheet.rate(now)
         level = f"{round(levels_db[now]):+}" if now in levels_db else ""
         return [

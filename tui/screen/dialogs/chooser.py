@@ -2,56 +2,52 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from typing import ClassVar
 
-from textual.binding import Binding, BindingType
 from textual.widget import Widget
-from textual.widgets import Input
 
 from tui.screen.app import AgogicApp
+from tui.screen.dialogs.box import Box
 from tui.screen.dialogs.dialog import Dialog, Note
 from tui.screen.dialogs.menu import MOVES, Item, Menu
-from tui.screen.inks import Inks
 
 _OTHER_LINES = 4  # the box for typing, and the note
 _LEAST_LINES, _MOST_LINES = 5, 28
+_COLUMNS = 108
 Listing = Callable[[str], Sequence[Item]]  # what to show for the text that has been typed
 
 
-class Chooser(Dialog[Item]):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(key, f"move({step})", priority=True) for key, step in MOVES.items()
-    ]
-
-    def __init__(self, inks: Inks, title: str, listing: Listing, placeholder: str, note: str) -> None:
-        self._listing, self._remark, self._listed = listing, note, ""
-        self._first = listing("")
-        lines = min(_MOST_LINES, max(_LEAST_LINES, len(self._first))) + _OTHER_LINES
-        super().__init__(title, "↑↓ move · enter chooses · esc closes", lines)
-        self.add_class("wide")
-        self.box = Input(placeholder=placeholder, select_on_focus=False)
-        self.box.cursor_blink = False
-        self._note = Note(inks, 2)
-        self.menu = Menu(inks, self._explain, lambda _: self.on_input_submitted())
+class Chooser(Dialog):
+    def __init__(self, app: AgogicApp, title: str, listing: Listing, placeholder: str, note: str) -> None:
+        items = listing("")
+        lines = min(_MOST_LINES, max(_LEAST_LINES, len(items))) + _OTHER_LINES
+        super().__init__(title, "↑↓ move · enter chooses · esc closes", lines, _COLUMNS)
+        self._listing, self._remark, self._messages = listing, note, app.desk.messages
+        self.box, self._note = Box(app.inks, "", placeholder), Note(app.inks, 2)
+        self.menu = Menu(app.inks, self._explain, lambda _: self._choose())
+        self.menu.fill(items, next((at for at, item in enumerate(items) if item.present), 0))
 
     def parts(self) -> Iterable[Widget]:
         return self.box, self.menu, self._note
 
-    def on_mount(self) -> None:
-        self.menu.fill(self._first, next((at for at, item in enumerate(self._first) if item.present), 0))
+    def take_key(self, key: str) -> None:
+        before = self.box.text
+        self.box.edit(key)
+        if self.box.text != before:
+            self.menu.fill(self._listing(self.box.text))
+        elif key in MOVES:
+            self.menu.move(MOVES[key])
+        elif key == "enter":
+            self._choose()
 
-    def on_input_changed(self) -> None:
-        if self.box.value != self._listed:
-            self._listed = self.box.value
-            self.menu.fill(self._listing(self._listed))
+    def take_text(self, text: str) -> None:
+        self.box.insert(text)
+        self.menu.fill(self._listing(self.box.text))
 
-    def on_input_submitted(self) -> None:
-        self.on_input_changed()
-        if item := self.menu.current:
-            self.action_answer(item)
-
-    def action_move(self, step: int) -> None:
-        self.menu.move(step)
+    def _choose(self) -> None:
+        if (item := self.menu.current) and item.choose and self.app.screen is self:
+            self.close()
+            with self._messages.catching():
+                item.choose()
 
     def _explain(self) -> None:
         item = self.menu.current
@@ -61,7 +57,7 @@ class Chooser(Dialog[Item]):
 def choose(
     app: AgogicApp, title: str, listing: Listing, placeholder: str = "Type to search", note: str = ""
 ) -> None:
-    app.ask(Chooser(app.inks, title, listing, placeholder, note), lambda item: item.choose and item.choose())
+    app.push_screen(Chooser(app, title, listing, placeholder, note))
 
 
 def matching(items: Sequence[Item], text: str) -> list[Item]:

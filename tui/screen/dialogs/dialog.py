@@ -1,12 +1,10 @@
 """The frame that every dialog has, and the lines of words at its foot."""
 
 from collections.abc import Iterable
-from typing import ClassVar, TypeVar
 
 from rich.segment import Segment
 from textual import events
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
@@ -17,45 +15,46 @@ from tui.screen.inks import Inks
 from tui.screen.panel import Panel
 from tui.screen.rows import Row, wrapped
 
-T = TypeVar("T")
 
+class Dialog(ModalScreen[None]):
+    """The app hands it each key as it comes, even before it is drawn."""
 
-class Dialog(ModalScreen[T]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "answer", priority=True)]
+    AUTO_FOCUS = ""
     DEFAULT_CSS = """
     Dialog { align: center middle; background: transparent; overflow: hidden; }
     Dialog > Vertical {
-        width: 80; max-width: 100%; max-height: 92%; padding: 0 1;
+        max-width: 100%; max-height: 92%; padding: 0 1;
         background: $background; border: round $primary; border-title-style: bold;
     }
-    Dialog.wide > Vertical { width: 112; }
-    Dialog Input, Dialog Input:focus { height: 1; border: none; padding: 0 1; background: $surface; }
-    Dialog Input:ansi > .input--cursor, Dialog Input:ansi > .input--selection {
-        color: ansi_default; background: ansi_default; text-style: reverse;
-    }
-    Dialog Menu { height: 1fr; }
     """
 
-    def __init__(self, title: str, keys: str, lines: int) -> None:
+    def __init__(self, title: str, keys: str, lines: int, columns: int = 76) -> None:
         super().__init__()
-        self._title, self._keys, self._lines = title, keys, lines
+        self._title, self._keys, self._inside = title, keys, (columns, lines)
 
     def parts(self) -> Iterable[Widget]:
         raise NotImplementedError
 
+    def take_key(self, key: str) -> None:
+        raise NotImplementedError
+
+    def take_text(self, text: str) -> None:
+        """Typed or pasted."""
+        self.take_key(text)
+
     def compose(self) -> ComposeResult:
-        frame = Vertical(*self.parts())
+        frame, (columns, lines) = Vertical(*self.parts()), self._inside
         frame.border_title, frame.border_subtitle = Content(plain(self._title)), Content(self._keys)
-        frame.styles.height = self._lines + 2
+        frame.styles.width, frame.styles.height = columns + 4, lines + 2
         yield frame
 
-    def action_answer(self, answer: T | None = None) -> None:
-        if self.app.screen is self:  # a second key may come before the first has closed it
-            self.dismiss(answer)
+    def close(self) -> None:
+        if self.app.screen is self:  # a second click may come before the first has closed it
+            self.app.pop_screen()
 
     def on_click(self, event: events.Click) -> None:
         if event.widget is self:
-            self.action_answer()
+            self.close()
 
 
 class Note(Panel):

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from itertools import count, islice
 from pathlib import Path
 
+from pdmfile.files import plain
 from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
@@ -59,4 +60,4 @@ class Browser:
 
 def unused_name(stem: str, suffix: str) -> str:
     """A name in the present folder that no file has."""
-    return next(name for number in count(1) if not os.path.lexists(name := f"{stem}-{number}{suffix}"))
+    return next(name for number in count(1) if not os.path.lexists(name := f"{plain(stem)}-{number}{suffix}"))

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
-from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from tui.screen.app import AgogicApp
@@ -13,7 +12,7 @@ from tui.screen.dialogs.dialog import Dialog, Note
 from tui.screen.dialogs.menu import MOVES, Item, Menu
 
 ON_OFF = {False: "off", True: "on"}
-_STEPS = {"left": -1, "right": 1}
+_STEPS = {"left": -1, "right": 1, "enter": 1}
 _NOTE_LINES = 2
 _LOOK_S = 0.25
 _VALUE_WIDTH = 16
@@ -38,30 +37,22 @@ class Field:
         self.put(values[at % len(values) if wrap else min(len(values) - 1, max(0, at))])
 
 
-class Form(Dialog[None]):
-    AUTO_FOCUS = ""
-    BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(key, f"move({step})", priority=True) for key, step in MOVES.items()),
-        *(Binding(key, f"turn({step})", priority=True) for key, step in _STEPS.items()),
-        Binding("enter", "turn(1, True)", priority=True),
-        Binding("space", "app.press('space')", priority=True),
-    ]
-
+class Form(Dialog):
     def __init__(self, app: AgogicApp, title: str, fields: Sequence[Field | str]) -> None:
         """A string among the fields is a heading."""
         super().__init__(
             title, "↑↓ move · ←→ change · space plays · esc closes", len(fields) + _NOTE_LINES + 1
         )
-        self._fields, self._desk = fields, app.desk
+        self._fields, self._owner = fields, app
         self._note = Note(app.inks, _NOTE_LINES)
         self.menu = Menu(app.inks, self._explain, self._click)
         self._words: list[str] = []
+        self._list()
 
     def parts(self) -> Iterable[Widget]:
         return self.menu, self._note
 
     def on_mount(self) -> None:
-        self._list()
         self.set_interval(_LOOK_S, self._list)  # a take or a remote may change them too
 
     def _list(self) -> None:
@@ -70,18 +61,23 @@ class Form(Dialog[None]):
             self._words = words
             self.menu.fill([_item(field) for field in self._fields], self.menu.cursor)
 
-    def action_move(self, step: int) -> None:
-        self.menu.move(step)
+    def take_key(self, key: str) -> None:
+        if key in MOVES:
+            self.menu.move(MOVES[key])
+        elif key in _STEPS:
+            self._turn(_STEPS[key], wrap=key == "enter")
+        elif key == " ":
+            self._owner.press("space")
 
-    def action_turn(self, step: int, wrap: bool = False) -> None:
+    def _turn(self, step: int, *, wrap: bool) -> None:
         if isinstance(field := self._fields[self.menu.cursor], Field):
-            with self._desk.messages.catching():
+            with self._owner.desk.messages.catching():
                 field.turn(step, wrap=wrap)
             self._list()
 
     def _click(self, column: int) -> None:
         if column >= 0:
-            self.action_turn(-1 if column <= 1 else 1, wrap=column > 1)
+            self._turn(-1 if column <= 1 else 1, wrap=column > 1)
 
     def _explain(self) -> None:
         self._note.tell(self.menu.current.sentence if self.menu.current else "")

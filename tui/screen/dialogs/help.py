@@ -36,20 +36,20 @@ def show_help(app: AgogicApp) -> None:
     for group, actions in GROUPS.items():
         lines = [(_keys(action), action.title) for action in actions if not _is_arrow(action)]
         sections[group] = _ARROW_LINES * any(map(_is_arrow, actions)) + lines
-    app.ask(Page(app, "Help", sections | _ABOUT))
+    app.push_screen(Page(app, "Help", sections | _ABOUT))
 
 
 def show_messages(app: AgogicApp) -> None:
     session = app.desk.session
     troubles = filter(None, (session.death, session.report.fault, app.desk.stage.silence))
     texts = [*troubles, *(message.text for message in reversed(app.desk.messages.log))] or ["There are none."]
-    app.ask(Page(app, "Messages", {"The latest first": [("·", text) for text in texts]}))
+    app.push_screen(Page(app, "Messages", {"The latest first": [("·", text) for text in texts]}))
 
 
 def choose_command(app: AgogicApp) -> None:
     sliders = app.main.sliders
     items = [
-        Item(action.title, _keys(action), partial(app.action_press, action.keys[0]), sentence=" ")
+        Item(action.title, _keys(action), partial(app.press, action.keys[0]), sentence=" ")
         for action in ACTIONS
         if not _is_arrow(action)
     ]

@@ -24,6 +24,8 @@ class Item:
 
 
 class Menu(Panel):
+    DEFAULT_CSS = "Menu { height: 1fr; }"
+
     def __init__(self, inks: Inks, moved: Callable[[], None], clicked: Callable[[int], None]) -> None:
         """`clicked` is given the column of the click, counted from where the details start."""
         super().__init__(inks)

@@ -12,7 +12,7 @@ from tui.screen.dialogs.form import Field, Form
 def show_options(app: AgogicApp) -> None:
     options = [_option(app.desk, option) for option in OPTIONS.values()]
     named = [_named(app.desk, rule) for rule in bresin.NAMED]
-    app.ask(Form(app, "Options", [*options, "Bresin's named settings", *named]))
+    app.push_screen(Form(app, "Options", [*options, "Bresin's named settings", *named]))
 
 
 def use_named(desk: Desk, rule: str, name: str) -> None:

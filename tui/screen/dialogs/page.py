@@ -1,10 +1,8 @@
 """A page to read: terms and their words under headings, in two columns if there is room."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import ClassVar
 
 from rich.segment import Segment
-from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from tui.screen.app import AgogicApp
@@ -19,26 +17,20 @@ _COLUMN = 76
 _FRAME = 4  # columns of border and padding
 
 
-class Page(Dialog[None]):
-    AUTO_FOCUS = ""
-    BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(key, f"move({step})", priority=True) for key, step in MOVES.items()),
-        Binding("enter,q,?,f1", "answer", priority=True),
-    ]
-
+class Page(Dialog):
     def __init__(self, app: AgogicApp, title: str, sections: Sections) -> None:
         self._text = _Text(app.inks, sections)
-        self._across = 2 if app.size.width >= 2 * _COLUMN + _FRAME and len(sections) > 1 else 1
-        super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(self._across * _COLUMN)))
+        columns = _COLUMN * (2 if app.size.width >= 2 * _COLUMN + _FRAME and len(sections) > 1 else 1)
+        super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(columns)), columns)
 
     def parts(self) -> Iterable[Widget]:
         return (self._text,)
 
-    def on_mount(self) -> None:
-        self.children[0].styles.width = self._across * _COLUMN + _FRAME
-
-    def action_move(self, step: int) -> None:
-        self._text.move(step)
+    def take_key(self, key: str) -> None:
+        if key in MOVES:
+            self._text.move(MOVES[key])
+        elif key in ("enter", "q", "?", "f1"):
+            self.close()
 
 
 class _Text(Panel):
@@ -63,7 +55,7 @@ class _Text(Panel):
         ]
 
     def move(self, step: int) -> None:
-        self._top = max(0, min(self._top + step, len(self.rows(self.columns)) - self.lines))
+        self._top = max(0, min(self._top + step, len(self.rows(self.columns or _COLUMN)) - self.lines))
         self.redraw()
 
     def subject(self) -> object:

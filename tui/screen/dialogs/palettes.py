@@ -66,7 +66,7 @@ def save_settings(app: AgogicApp) -> None:
     palette = Palette(
         values={name: value for name, value in snapshot.values.items() if round(value, 4) != NEUTRAL[name]},
         options={name: choice for name, choice in snapshot.options.items() if choice != PLAIN_OPTIONS[name]},
-        pad=desk.pad,
+        pad=desk.session.pad,
         place=snapshot.pad and (round(snapshot.pad[0], 4), round(snapshot.pad[1], 4)),
     )
 

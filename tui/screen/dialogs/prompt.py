@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from textual.widget import Widget
-from textual.widgets import Input
 
 from tui import console
 from tui.screen.app import AgogicApp
+from tui.screen.dialogs.box import Box
 from tui.screen.dialogs.dialog import Dialog, Note
 from tui.screen.inks import Inks
 
@@ -19,25 +19,29 @@ class Replaces(Exception):
     """Raised by a prompt's `accept` to have the same answer confirmed."""
 
 
-class Prompt(Dialog[None]):
+class Prompt(Dialog):
     """`accept` is given the text, and whether it has been confirmed. A mistake keeps the prompt open."""
 
     def __init__(
         self, inks: Inks, title: str, note: str, text: str, accept: Callable[[str, bool], object]
     ) -> None:
         super().__init__(title, "enter accepts · esc closes", _NOTE_LINES + 2)
-        self.box = Input(text)
-        self.box.cursor_blink = False
+        self.box = Box(inks, text)
         self._note, self._accept = Note(inks, _NOTE_LINES, note), accept
         self._questioned: str | None = None
 
     def parts(self) -> Iterable[Widget]:
         return self.box, self._note
 
-    def on_input_submitted(self) -> None:
-        if self.app.screen is not self:
-            return
-        text = self.box.value.strip()
+    def take_key(self, key: str) -> None:
+        self.box.edit(key)
+        if key == "enter":
+            self._submit(self.box.text.strip())
+
+    def take_text(self, text: str) -> None:
+        self.box.insert(text)
+
+    def _submit(self, text: str) -> None:
         try:
             self._accept(text, text == self._questioned)
         except Replaces as question:
@@ -46,13 +50,13 @@ class Prompt(Dialog[None]):
         except (*console.MISTAKES, OSError) as fault:
             self._note.tell(str(fault), grave=True)
         else:
-            self.action_answer()
+            self.close()
 
 
 def prompt(
     app: AgogicApp, title: str, note: str, accept: Callable[[str, bool], object], text: str = ""
 ) -> None:
-    app.ask(Prompt(app.inks, title, note, text, accept))
+    app.push_screen(Prompt(app.inks, title, note, text, accept))
 
 
 def protect(path: Path, confirmed: bool) -> None:

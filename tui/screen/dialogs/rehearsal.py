@@ -39,7 +39,7 @@ def show_rehearsal(app: AgogicApp) -> None:
         Field("Set list", "What happens at the end of a piece.", {False: "waits", True: "goes on"},
               lambda: desk.goes_on, partial(setattr, desk, "goes_on")),
     ]  # fmt: skip
-    app.ask(Form(app, "Rehearsal", fields))
+    app.push_screen(Form(app, "Rehearsal", fields))
 
 
 def show_voices(app: AgogicApp) -> None:
@@ -48,7 +48,7 @@ def show_voices(app: AgogicApp) -> None:
     names = {MELODY: "The melody"} | {at + 1: f"{at + 1} {piece.tracks[at].name}" for at in used}
     parts = [_part(desk, voice, name) for voice, name in names.items()]
     balances = [_balance(desk, voice, name) for voice, name in names.items()]
-    app.ask(Form(app, "Voices", ["Mute and solo", *parts, "Balance", *balances]))
+    app.push_screen(Form(app, "Voices", ["Mute and solo", *parts, "Balance", *balances]))
 
 
 def _aid(desk: Desk, name: str, label: str, sentence: str, choices: Mapping[Any, str]) -> Field:
