@@ -46,6 +46,10 @@ def _prepare(stage: Stage, touring: bool) -> None:
 
     with console.warnings_shown(warn):
         stage.prepare(touring=touring)
+    if touring:
+        stage.session.notices.append(
+            "The pad is touring the emotions. Drag it or press an arrow to take over."
+        )
 
 
 def _start_by(stage: Stage, time_s: float) -> None:

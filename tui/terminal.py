@@ -14,7 +14,8 @@ if sys.platform != "win32":
 _OUT, _ERRORS = 1, 2
 _LOCAL_FLAGS = 3  # their place among a terminal's attributes
 _MODES_OFF = (1000, 1003, 1004, 1006, 1015, 1016, 2004, 2026, 2048)  # mouse, focus, paste and resize reports
-_RESET = "".join(f"\x1b[?{mode}l" for mode in _MODES_OFF) + "\x1b[<u\x1b[0m\x1b[?7h\x1b[?1049l\x1b[?25h"
+_MAIN_SCREEN = "\x1b[?1049h\x1b[?1049l"  # entered first, so that the cursor stays put if it had been left
+_RESET = "".join(f"\x1b[?{mode}l" for mode in _MODES_OFF) + f"\x1b[<u\x1b[0m\x1b[?7h{_MAIN_SCREEN}\x1b[?25h"
 
 
 class Terminal:

@@ -22,7 +22,7 @@ CORNER_COLOURS: tuple[Rgb, ...] = ((250, 205, 80), (110, 210, 160), (250, 100, 9
 
 _LOUDNESS: tuple[Rgb, ...] = ((95, 105, 230), (70, 165, 225), (95, 205, 175), (245, 205, 95), (255, 100, 80))
 _SOFTEST_DB, _DB_PER_SHADE, _SHADES_PER_STOP = -13.0, 1.1, 5
-_DIM_BELOW = 170  # of a colour's strongest part
+_DIM_BELOW = max(MUTED)  # of a colour's strongest part
 
 
 def blend(first: Rgb, second: Rgb, share: float) -> Rgb:
@@ -83,7 +83,7 @@ class Inks:
         reverse = colour == GROUND != ground
         colour = ground if reverse else colour
         hue = _nearest_hue(colour) if self._system else None
-        return Style(color=hue, bold=bold, reverse=reverse, dim=max(colour) < _DIM_BELOW and colour != MUTED)
+        return Style(color=hue, bold=bold, reverse=reverse, dim=max(colour) < _DIM_BELOW)
 
 
 def _nearest_hue(colour: Rgb) -> Color | None:

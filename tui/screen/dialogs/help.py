@@ -13,14 +13,14 @@ from tui.screen.keys import ACTIONS, ARROWS, GROUPS, Action
 
 _ABOUT = {
     "The screen": [
-        ("piano roll", "Blue notes are soft and red ones loud; pale ones are yet to come"),
-        ("tempo, level", "As played up to the playhead, and as your settings foretell beyond it"),
+        ("piano roll", "Blue is soft and red is loud; pale notes are to come"),
+        ("tempo, level", "As played, and beyond the playhead as foretold"),
         ("dimmed slider", "It does nothing in this piece"),
-        ("late", "How long after its time MIDI leaves, for 19 messages in 20"),
+        ("late", "How late MIDI leaves, at the 95th percentile"),
     ],
     "The mouse": [
         ("drag", "Move the pad's point or a slider"),
-        ("wheel", "On a track, step the slider; on the names, move among them"),
+        ("wheel", "On a track, step the slider; on the names, choose one"),
         ("right button", "Reset a slider"),
         ("click", "On the position bar, go to that bar"),
     ],
