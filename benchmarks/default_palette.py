@@ -17,9 +17,8 @@ from scipy.optimize import minimize
 
 from rules import catalogue
 from rules.context import Context
-from rules.rule import Side
+from rules.rule import SIDES, Side
 
-SIDES: tuple[Side, ...] = ("tempo", "level", "articulation")
 SPREADS = {"tempo": 0.75, "level": 0.95, "articulation": 0.65}  # over that of the pianists' mean
 SPREAD_COST = 1.0
 SHRINKAGE = 0.03
@@ -74,7 +73,9 @@ def columns_of(context: Context, side: Side) -> Iterator[Column]:
     notes, usual_k = context.notes, context.usual_k
     if side == "level":
         yield Column("melody-total", usual_k["melody-total"], (5, 5), notes.melody * 1.0)
-    for rule in (rule for rule in catalogue.RULES if side in rule.sides and rule.name != "learned"):
+    for rule in (
+        rule for rule in catalogue.RULES if side in rule.sides and not rule.name.startswith("learned")
+    ):
         deltas, name = context.deltas(rule.name), f"{rule.name}.{side}"
         if rule.name in BOUNDS:
             values, k = np.array(deltas.of(side)), max(0.5, BOUNDS[rule.name][0])

@@ -54,6 +54,10 @@ def read_works() -> list[Work]:
 
 def read_work(path: Path, score: Score) -> Work:
     context = Context(score)
+    return Work(path.stem, score, targets(context, playings_of(path, context)))
+
+
+def playings_of(path: Path, context: Context) -> list[Playing]:
     rows = {note.id: row for row, note in enumerate(context.notes.written)}
     played: dict[str, np.ndarray] = defaultdict(lambda: np.full((3, len(context.notes)), np.nan))
     with gzip.open(path.with_suffix(".csv.gz"), "rt") as file:
@@ -61,7 +65,7 @@ def read_work(path: Path, score: Score) -> Work:
             if note["id"] in rows:
                 columns = [float(note[name]) for name in ("onset_ms", "offset_ms", "velocity")]
                 played[note["pianist"]][:, rows[note["id"]]] = columns
-    return Work(path.stem, score, targets(context, [Playing(*table) for table in played.values()]))
+    return [Playing(*table) for table in played.values()]
 
 
 def played(context: Context, changes: Mapping[str, float], **options: str) -> Performance:

@@ -127,6 +127,14 @@ RULES: tuple[Rule, ...] = (
         punctuation.punctuation,
     ),
     Rule(
+        "learned-punctuation",
+        "Learned commas",
+        PHRASING,
+        "Punctuation's breaths, placed in the melody by a network that has learnt from composers' slurs.",
+        ("tempo", "articulation"),
+        _later("learned.groups.learned_punctuation"),
+    ),
+    Rule(
         "voicing",
         "Voicing",
         MELODY_AND_HARMONY,
@@ -269,6 +277,14 @@ RULES: tuple[Rule, ...] = (
         "Takes back what the default palette would add to a MIDI recording, which is expressive already.",
         ("tempo", "level", "articulation"),
         _later("playing.recorded.as_recorded", always=True),
+    ),
+    Rule(
+        "learned",
+        "Learned performer",
+        TOUCH,
+        "A network that has learnt from pianists, or from you, adds what the rules leave out.",
+        ("tempo", "level", "articulation"),
+        _later("learned.performer.learned", always=True),
     ),
     Rule(
         "imprecision",

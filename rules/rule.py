@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from rules.playing.terms import Term
 
 Side = Literal["tempo", "level", "articulation"]
+SIDES: tuple[Side, ...] = ("tempo", "level", "articulation")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ COMMANDS = {
     "plot": "draw a performance's tempo, level, articulation and lead",
     "inspect": "show the melody, chords and phrases found in a score",
     "analyse": "read a recording back into sliders, and save them as a palette",
+    "learn": "train a performer on your own scores and recordings",
     "listen": "run a blind listening test, or sum up its answers",
     "calibrate": "find your piano's softest note and quickest repeat, and save a profile",
     "ports": "list the MIDI ports and other outputs",

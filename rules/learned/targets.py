@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Floats, Ints
+from rules.playing.arrays import Flags, Floats, Ints
 from rules.rule import Side
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 SINGLE_STEPS_WEIGHT = 0.2  # from onset to onset, beside 1 for the time from beat to beat
 TEMPO_RANGE = (-0.7, 1.2)  # in logarithms round the median; beyond lie pauses and wrong pairings
+MOST_UNHEARD = 3  # onsets in a run; with more it spans a cut, or a repeat that was left out
 SHORTEST_MS = 20.0
 SOFTEST_VELOCITY = 20.0
 _NOMINAL_VELOCITY = 64
@@ -45,7 +46,8 @@ class Target:
     def measure(self, rows: Floats) -> Floats:
         """What these measurements would be, given a value for each step or note."""
         above, below = (np.append(0.0, np.cumsum(x)) for x in (rows * self.row_weights, self.row_weights))
-        return (above[self.stop] - above[self.first]) / (below[self.stop] - below[self.first])
+        means: Floats = (above[self.stop] - above[self.first]) / (below[self.stop] - below[self.first])
+        return means
 
     def centred(self, values: Floats) -> Floats:
         return values - self.weights @ values
@@ -53,23 +55,35 @@ class Target:
     def deviation(self, values: Floats) -> float:
         return float(np.sqrt(self.weights @ self.centred(values) ** 2))
 
+    def correlation(self, rows: Floats) -> float:
+        """Pearson's r with a value for each step or note; 0 where either never varies."""
+        measured = self.measure(rows)
+        scale = self.deviation(measured) * self.deviation(self.values)
+        return float(self.weights @ (self.centred(measured) * self.centred(self.values)) / max(scale, 1e-9))
+
+    def only(self, kept: Flags) -> Target:
+        weights = self.weights[kept] / self.weights[kept].sum()
+        return replace(
+            self, first=self.first[kept], stop=self.stop[kept], values=self.values[kept], weights=weights
+        )
+
 
 def targets(context: Context, playings: Sequence[Playing]) -> dict[Side, Target]:
     """The mean of several performances of one score."""
     notes = context.notes
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a note that nobody played has no mean
-        clocks = [_clock(context, playing) for playing in playings]
+        clocks = [clock_of(context, playing) for playing in playings]
         velocity = np.nanmean([playing.velocity for playing in playings], axis=0)
         held = np.nanmean([_held(context, *pair) for pair in zip(playings, clocks, strict=True)], axis=0)
         return {
             "tempo": _tempo(context, clocks),
-            "level": _of_notes(40 * np.log10(np.maximum(velocity, SOFTEST_VELOCITY) / _NOMINAL_VELOCITY)),
-            "articulation": _of_notes(np.where(notes.ornamented, np.nan, held)),
+            "level": of_notes(40 * np.log10(np.maximum(velocity, SOFTEST_VELOCITY) / _NOMINAL_VELOCITY)),
+            "articulation": of_notes(np.where(notes.ornamented, np.nan, held)),
         }
 
 
-def _clock(context: Context, playing: Playing) -> Floats:
+def clock_of(context: Context, playing: Playing) -> Floats:
     """When each step began: the median onset of its plain notes; NaN where it has none."""
     notes = context.notes
     known = np.flatnonzero(np.isfinite(playing.onset_ms) & (notes.written_ms > 0))
@@ -108,10 +122,11 @@ def _tempo(context: Context, clocks: Sequence[Floats]) -> Target:
     weights = np.where(
         np.arange(len(runs)) < len(beats) - 1, 1.0, SINGLE_STEPS_WEIGHT * len(beats) / max(1, len(struck))
     )
-    kept = np.isfinite(values)
-    return Target(first[kept], stop[kept], values[kept], weights[kept] / weights[kept].sum(), steps.length_ms)
+    unheard = np.cumsum((steps.struck > 0) & np.isnan(times_ms).all(axis=0))
+    kept = np.isfinite(values) & (unheard[stop] - unheard[first] <= MOST_UNHEARD)
+    return Target(first, stop, values, weights, steps.length_ms).only(kept)
 
 
-def _of_notes(values: Floats) -> Target:
+def of_notes(values: Floats) -> Target:
     known = np.flatnonzero(np.isfinite(values))
     return Target(known, known + 1, values[known], np.ones(len(known)) / len(known), np.ones(len(values)))

@@ -1,13 +1,14 @@
 """Arithmetic on a value for each note, or for each segment of the pulse."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scores.limits import SAME_MS
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
@@ -28,13 +29,15 @@ def in_force(onsets_ms: Floats, times_ms: Floats) -> Ints:
 def until(events_ms: Floats, times_ms: Floats) -> Floats:
     """The time from each time to the next event after it; infinite where there is none."""
     following = np.searchsorted(events_ms, times_ms + SAME_MS, "right")
-    return np.append(events_ms, np.inf)[following] - times_ms
+    gaps_ms: Floats = np.append(events_ms, np.inf)[following] - times_ms
+    return gaps_ms
 
 
 def since(events_ms: Floats, times_ms: Floats) -> Floats:
     """The time to each time from the last event at or before it; infinite where there is none."""
     passed = np.searchsorted(events_ms, times_ms + SAME_MS, "right")
-    return np.maximum(0.0, times_ms - np.append(-np.inf, events_ms)[passed])
+    gaps_ms: Floats = np.maximum(0.0, times_ms - np.append(-np.inf, events_ms)[passed])
+    return gaps_ms
 
 
 def shifted(values: Floats, by: int) -> Floats:

@@ -33,6 +33,7 @@ class Notes:
         self.onset_ms = floats(note.onset_ms for note in notes)
         self.written_ms = floats(note.length_ms for note in notes)
         self.length_ms = np.maximum(self.written_ms, MIN_LENGTH_MS)
+        self.lift_share = np.minimum(1.0, LIFT_MS / self.length_ms)
         self.end_ms = self.onset_ms + self.written_ms
         self.pitch = floats(note.pitch for note in notes)
         self.melody = flags(note.melody for note in notes)
@@ -71,6 +72,11 @@ class Notes:
         """For each note, the mean over the notes round it."""
         return nearby_mean(values * 1.0, self.onset_ms, reach_ms, None if among is None else among * 1.0)
 
+    def neighbour(self, by: int) -> tuple[Floats, Floats]:
+        """The semitones to what is `by` places later in each note's voice (0 to a rest), and its length."""
+        other = np.clip((self._last if by > 0 else self._first) + by, *self._bounds)
+        return np.nan_to_num(self._tops[other] - self._tops[self._first]), self._spans_ms[other]
+
     def centred(self, values: Floats | Flags) -> Floats:
         """Take the mean off the melody and off the rest, so that the melody setting alone balances them."""
         centred = values * 1.0
@@ -81,15 +87,14 @@ class Notes:
     @cached_property
     def bound(self) -> Flags:
         """The notes whose length the page settles: a slur's line, tenuto, ornaments and the last chord."""
-        slurred = self.marked("legato") & self.tops_chord & ~self.repeated
-        return (
-            slurred | self.marked("tenuto", "fermata") | self.ornamented | (self.last_step >= self.step[-1])
-        )
+        slurred: Flags = self.marked("legato") & self.tops_chord & ~self.repeated
+        last: Flags = self.last_step >= self.step[-1]
+        return slurred | self.marked("tenuto", "fermata") | self.ornamented | last
 
     @cached_property
     def liftable(self) -> Floats:
         """How freely each note may be shortened, from 0 to 1."""
-        return ~self.bound * np.minimum(1.0, LIFT_MS / self.length_ms)
+        return np.where(self.bound, 0.0, self.lift_share)
 
     @cached_property
     def usual_length_ms(self) -> Floats:
@@ -132,16 +137,17 @@ class Notes:
             pitches += [*(np.nan if pitch is None else pitch for pitch in line.pitches), np.nan]
             lengths_ms += [*line.lengths_ms, MIN_LENGTH_MS]
             sizes += [*(len(segment.pitches) for segment in line.segments), 0]
-        tops, spans_ms = np.array(pitches), np.maximum(lengths_ms, MIN_LENGTH_MS)
+        self._tops, self._spans_ms = np.array(pitches), np.maximum(lengths_ms, MIN_LENGTH_MS)
         places = [
             place for place, kept in zip(context.places, self.is_pitched, strict=True) if kept and place
         ]
-        first = np.array(starts)[self.voice] + [place.first for place in places]
-        last = np.array(starts)[self.voice] + [place.last for place in places]
+        self._first = first = np.array(starts)[self.voice] + [place.first for place in places]
+        self._last = last = np.array(starts)[self.voice] + [place.last for place in places]
+        self._bounds = np.array(starts)[self.voice] - 1, np.array([*starts[1:], len(pitches)])[self.voice] - 1
+        tops = self._tops
         self.after_rest, self.before_rest = np.isnan(tops[first - 1]), np.isnan(tops[last + 1])
-        self.interval_in = np.nan_to_num(tops[first] - tops[first - 1])  # semitones; 0 beside a rest
-        self.interval_out = np.nan_to_num(tops[last + 1] - tops[last])
-        self.previous_ms, self.next_ms = spans_ms[first - 1], spans_ms[last + 1]
+        (back, self.previous_ms), (self.interval_out, _) = self.neighbour(-1), self.neighbour(1)
+        self.interval_in = -back
         self.chord_size, self.next_size = np.array(sizes)[first] * 1.0, np.array(sizes)[last + 1] * 1.0
         self.tops_chord = self.pitch >= tops[first]
         keys = self.step * 128 + self.pitch.astype(np.intp)

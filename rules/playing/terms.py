@@ -65,12 +65,12 @@ def columns(context: Context, rule: str, sums: Mapping[Side, Floats], terms: Ite
         change = _change(rate_before(context, rule), -sums["tempo"], SLOWEST_RATE)
         tempo = change.round(3).tolist()
     if "level" in sums:
-        level_db = _for_all_notes(
+        level_db = for_all_notes(
             context, _within_range(level_before_db(context, rule), sums["level"]).round(1)
         )
     if "articulation" in sums:
         change = _change(share_before(context, rule), sums["articulation"], SHORTEST_SHARE)
-        length_ms = _for_all_notes(context, (change * context.notes.written_ms).round())
+        length_ms = for_all_notes(context, (change * context.notes.written_ms).round())
     return Deltas(tempo=tempo, level_db=level_db, length_ms=length_ms, terms=tuple(terms))
 
 
@@ -110,10 +110,11 @@ def _change(before: Floats, log_factor: Floats, least: float) -> Floats:
 
 def _within_range(before_db: Floats, change_db: Floats) -> Floats:
     room_db = np.where(change_db > 0, RANGE_DB[1] - before_db, before_db - RANGE_DB[0]).clip(LEAST_ROOM_DB)
-    return room_db * np.tanh(change_db / room_db)
+    eased_db: Floats = room_db * np.tanh(change_db / room_db)
+    return eased_db
 
 
-def _for_all_notes(context: Context, values: Floats) -> list[float]:
+def for_all_notes(context: Context, values: Floats) -> list[float]:
     everywhere = np.zeros(len(context.score.notes))
     everywhere[context.notes.is_pitched] = values
     return list(everywhere.tolist())

@@ -46,7 +46,7 @@ def lingering(context: Context) -> Deltas:
         "before a silence": (0.15, before(context, steps.sounding == 0, PASSAGE_MS)),
         "at a breath mark": (0.1, context.notes.step_max(context.notes.marked("breath"))),
         "at a change of motion": (0.07, change(context, np.log(steps.length_ms), 1500)),
-        "at a change of texture": (0.08, change(context, np.log(np.maximum(steps.struck, 1)), 4000)),
+        "at a change of texture": (0.07, change(context, np.log(np.maximum(steps.struck, 1)), 4000)),
         "where it is soft": (0.06, -steps.nearby(written_level_db(context), 3000) / 5),
     }
     return blend(context, "lingering", tempo=rubato(context, tempo))
@@ -143,4 +143,5 @@ def written_level_db(context: Context) -> Floats:
     """The written dynamic at each step."""
     notes = context.notes
     level_db = np.array(context.deltas("dynamics").level_db)[notes.is_pitched]
-    return np.interp(context.steps.onset_ms, notes.onset_ms, level_db)
+    at_steps_db: Floats = np.interp(context.steps.onset_ms, notes.onset_ms, level_db)
+    return at_steps_db

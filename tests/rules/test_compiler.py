@@ -93,13 +93,15 @@ def test_a_half_is_rounded_to_the_even_side():
 
 def test_a_new_rule_needs_only_its_entry_and_is_left_out_where_it_does_nothing(score, monkeypatch):
     def echo(context):
-        return Deltas(level_db=[context.model * db for db in context.deltas("melodic-charge").level_db])
+        return Deltas(level_db=[strength * db for db in context.deltas("melodic-charge").level_db])
 
+    strength = -1
     monkeypatch.setattr(catalogue, "RULES", (*catalogue.RULES, Rule("echo", "", "", "", ("level",), echo)))
-    assert compile_score(score, model=-1).dsl_columns[-1] == "echo"
-    first = compile_score(score, model=-1).notes[0]
+    assert compile_score(score).dsl_columns[-1] == "echo"
+    first = compile_score(score).notes[0]
     assert first.dsl[-1] == -first.dsl[piece.DSL_COLUMNS.index("melodic-charge")] != 0
-    assert "echo" not in compile_score(score, model=0).dsl_columns
+    strength = 0
+    assert "echo" not in compile_score(score).dsl_columns
     assert compile_score(score, dm=True).dsl_columns == piece.DSL_COLUMNS
 
 

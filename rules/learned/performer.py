@@ -1,0 +1,91 @@
+"""The `learned` rule: what a model adds to the sum of the other rules under the default palette."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rules.errors import SettingsError
+from rules.learned.inputs import inputs
+from rules.learned.model import Model, load_model, shipped_model
+from rules.playing.arrays import Floats
+from rules.playing.loudness import unshaped_share
+from rules.playing.terms import columns
+from rules.rule import SIDES, Deltas, Side
+
+if TYPE_CHECKING:
+    from rules.context import Context
+
+SHIPPED = Path(__file__).with_name("pianists.npz")
+
+LIMITS: dict[Side, float] = {"tempo": 0.5, "level": 8.0, "articulation": 1.0}  # never quite reached
+MOST_STACCATO_LENGTHENING = 0.1
+
+# For each of the model's traits: how far a score may fall short of every piece that the model has learnt
+# from at no cost, how far at full cost, and the share of the output that is then left.
+DOUBTS = ((1.0, 2.3, 0.25), (0.2, 0.6, 0.3), (0.02, 0.4, 0.5), (0.0, 1.0, 0.6))
+
+
+def learned(context: Context) -> Deltas:
+    model = _model(context.model)
+    if model is None or not context.is_open:
+        return Deltas()
+    share = trust(context, model)
+    try:
+        sums = {side: share * values for side, values in outputs(context, model).items()}
+    except KeyError as unknown:
+        raise SettingsError(
+            f"{context.model or SHIPPED}: the model reads {unknown}, which this Agogic does not have; "
+            "update Agogic, or train the model again"
+        ) from None
+    sums["level"] *= unshaped_share(context)
+    return columns(context, "learned", sums)
+
+
+def outputs(context: Context, model: Model) -> dict[Side, Floats]:
+    """Each side's output, with the piece's mean tempo and level kept, and its slurs and staccatos."""
+    notes, seen = context.notes, inputs(context)
+    tempo, level_db, held = (model.networks[side](seen[side]) for side in SIDES)
+    tempo = _limited("tempo", tempo - np.median(tempo))
+    held = _limited("articulation", held - held.mean() + model.touch)
+    held = np.where(notes.bound, np.maximum(held, 0), held) * np.where(held < 0, notes.lift_share, 1)
+    staccato = notes.marked("staccato", "staccatissimo")
+    # A note that is held on must neither blur the next chord nor fill a written rest.
+    most = np.where(staccato | notes.before_rest, MOST_STACCATO_LENGTHENING, np.inf)
+    return {
+        "tempo": tempo - context.steps.mean(tempo),
+        "level": _limited("level", level_db - level_db.mean()),
+        "articulation": np.minimum(held, most) * notes.keyboard,
+    }
+
+
+def traits(context: Context) -> Floats:
+    """In the order of the model's TRAITS."""
+    notes = context.notes
+    thickness = np.log(notes.sounding.mean())
+    return np.array(
+        [np.log(len(notes)), thickness, notes.keyboard.mean(), context.score.source == "notation"]
+    )
+
+
+def trust(context: Context, model: Model) -> float:
+    """From 1 down, as a score is smaller, thinner, less for keyboard or barer than all the model knows."""
+    shortfalls = model.least - traits(context)
+    shares = [
+        np.interp(lack, (free, full), (1, left))
+        for lack, (free, full, left) in zip(shortfalls, DOUBTS, strict=True)
+    ]
+    return float(np.prod(shares))
+
+
+def _model(given: Path | Model | None) -> Model | None:
+    if given is None:
+        return shipped_model(SHIPPED, SIDES)
+    return given if isinstance(given, Model) else load_model(Path(given), SIDES)
+
+
+def _limited(side: Side, values: Floats) -> Floats:
+    limited: Floats = LIMITS[side] * np.tanh(values / LIMITS[side])
+    return limited
