@@ -214,7 +214,7 @@ def test_a_users_style_is_found_by_name():
     ("text", "complaint"),
     [
         ("version = 2", "newer Agogic"),
-        ("", r"no \[articulations\]"),
+        ("version = 1", r"no \[articulations\]"),
         ("base = 'bad.toml'", "built on itself"),
         ("[articulation]", "choose from description, base, articulations"),
         ("[articulations]\na = 3", "a: an articulation must be a list"),
