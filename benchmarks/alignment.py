@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import fmean
 
 from pdmfile.piece import Piece
-from rules.alignment.aligner import MIN_AGREEMENT, Alignment, align
+from rules.alignment.aligner import Alignment, align
 from rules.loading import load_piece
 from scores.midi.played import PlayedNote, played_notes
 
@@ -113,10 +113,10 @@ def main() -> None:
         means.append((fmean(clean), fmean(spoilt)))
         print(f"  {name:24}{fmean(clean):7.1%}{fmean(spoilt):7.1%}{min(agreements):7.1%}")
     print(f"  {'mean':24}" + "".join(f"{fmean(column):7.1%}" for column in zip(*means, strict=True)))
-    openings = {name: [note for _, note in played["1"][:600]] for name, (_, played) in pieces.items()}
-    others = [align(pieces[a][0], openings[b]).agreement for a in pieces for b in pieces if a != b]
-    refused = sum(agreement < MIN_AGREEMENT for agreement in others)
-    print(f"Other pieces' openings: {refused} of {len(others)} refused; at most {max(others):.0%} agree")
+    openings = {name: [note for _, note in played["1"][:300]] for name, (_, played) in pieces.items()}
+    others = [align(pieces[a][0], openings[b]) for a in pieces for b in pieces if a != b]
+    refused, most = sum(not other.is_same_piece for other in others), max(other.agreement for other in others)
+    print(f"Other pieces' openings: {refused} of {len(others)} refused; at most {most:.0%} agree")
     piece, played = max(pieces.values(), key=lambda entry: len(entry[0].notes))
     notes = [note for _, note in played["1"]]
     started = time.process_time()

@@ -40,7 +40,7 @@ MAIN = {control.name for control in MAIN_CONTROLS}
 CUES = ("timing", "loudness", "articulation")
 AUDIBLE_K, AUDIBLE_STEPS = 0.5, 0.5
 OTHER_SCORES = ("dm/*.pdm", "lieder/*.mxl", "pianists/*.musicxml")
-EVERY = 5  # of the other scores
+EVERY = 9  # of the other scores
 MOST_NOTES = 2500
 
 

@@ -23,7 +23,8 @@ from scores.midi.played import PlayedNote, played_notes
 
 MIN_NOTES = 8
 MAX_CELLS = 500_000_000  # chords times played notes, a byte each
-MIN_AGREEMENT = 0.6
+_MIN_AGREEMENT = 0.6
+_TUNE_NOTES, _TUNE_EXTRA = 30, 0.1
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ class Alignment:
         """From 0 to 1: the paired notes' share of the written and the played notes together."""
         found = 2 * (len(self.played) - len(self.extra))
         return found / (found + len(self.missing) + len(self.extra)) if found else 0.0
+
+    @property
+    def is_same_piece(self) -> bool:
+        """The notes agree, or else nearly all that were played are written, as with a melody alone."""
+        is_tune = len(self.played) >= _TUNE_NOTES and len(self.extra) <= _TUNE_EXTRA * len(self.played)
+        return is_tune or self.agreement >= _MIN_AGREEMENT
 
 
 def align(piece: Piece, played: Sequence[PlayedNote]) -> Alignment:
@@ -123,7 +130,7 @@ def align_recording(
         straight = align(load_piece(score, repeats=False, model=model, progress=progress), played)
         if straight.agreement >= best.agreement and straight.leaps <= best.leaps:
             best = straight
-    if best.agreement < MIN_AGREEMENT:
+    if not best.is_same_piece:
         raise ScoreError(
             f"{recording}: seems to be a recording of another piece than {os.fspath(score)}, "
             f"or in another key: only {best.agreement:.0%} of their notes agree"

@@ -73,15 +73,23 @@ def distance(one: Cues, other: Cues) -> float:
     return math.sqrt(sum((each**2).mean() for each in steps if len(each)))
 
 
+def apart(estimates: Mapping[str, Estimate], values: Mapping[str, float]) -> float:
+    """A rough `distance`, from the settings alone."""
+    pairs = [(estimates[name], value) for name, value in values.items() if name in estimates]
+    return math.hypot(*(estimate.weight * (estimate.value - value) for estimate, value in pairs))
+
+
 def pad_place(estimates: Mapping[str, Estimate]) -> tuple[float, float]:
     """The point of the emotion pad whose settings sound most like these."""
     axis = np.linspace(-1, 1, _PAD_STEPS)
     xs, ys = (each.ravel() for each in np.meshgrid(axis, axis))
     shares = np.array([(1 + xs * right) * (1 + ys * top) / 4 for right, top in CORNERS.values()])
     corners = [emotion_pad().mix(*corner) for corner in CORNERS.values()]
-    apart = np.zeros(len(xs))
+    squares = np.zeros(len(xs))
     for name in corners[0]:
         if (estimate := estimates.get(name)) and estimate.told:
-            apart += (estimate.weight * ([corner[name] for corner in corners] @ shares - estimate.value)) ** 2
-    x, y = (round(float(each[apart.argmin()]), 2) + 0.0 for each in (xs, ys))
+            squares += (
+                estimate.weight * ([corner[name] for corner in corners] @ shares - estimate.value)
+            ) ** 2
+    x, y = (round(float(each[squares.argmin()]), 2) + 0.0 for each in (xs, ys))
     return x, y

@@ -94,7 +94,9 @@ def solve(problem: Problem, centre: Mapping[str, float], start: Mapping[str, flo
         if np.abs(values - before).max() < _SETTLED and _COOLING**turn < 0.01:
             break
     # Rounding to whole velocities is not random, and must not pass for a rule.
-    unmoved = np.where([name in _SPREADS for name in names], values, middle)
+    unmoved = np.array(
+        [value if n in _SPREADS else centre[n] for n, value in zip(names, values, strict=True)]
+    )
     floors = np.concatenate([np.full(rows.count, rows.floor) for rows in problem.rows])
     if (np.abs(problem.residuals(unmoved)) < _WITHIN_ROUNDING * floors).all():
         values = unmoved

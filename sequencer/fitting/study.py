@@ -24,6 +24,7 @@ _DECIMALS = 2
 _TEMPO_DECIMALS = 3
 _MACHINE = 0.5  # a misfit in loudness; pianists have 1.5 or more
 _INAUDIBLE = 1.0
+_TRIED = 3  # the likeliest emotions are played, which is most of the work
 _MAIN = frozenset(control.name for control in MAIN_CONTROLS)
 
 
@@ -34,7 +35,7 @@ class Study:
     estimates: Mapping[str, Estimate]  # for the controls that do anything in this piece
     origin: str  # the bundled palette that settles what the recording leaves open
     explained: Mapping[str, float | None]  # see `likeness.explained`
-    emotions: Mapping[str, float]  # each one's distance in just audible steps, the nearest first
+    emotions: Mapping[str, float]  # the nearest few, in order, with distances in just audible steps
     place: tuple[float, float]  # on the emotion pad
     student: list[Played]
     model: list[Played]  # the same notes, as the palette plays them
@@ -46,7 +47,9 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
     usual = origin = _whole(evidence, "default", load_palette(PALETTES.bundled / "default.toml"))
     estimates, options, is_render = _fit(evidence, origin)
     if is_render:
-        origin = min(_origins(evidence, usual, estimates), key=lambda palette: _apart(estimates, palette))
+        origin = min(
+            _origins(evidence, usual, estimates), key=lambda palette: _disagreement(estimates, palette)
+        )
     if origin != usual:
         estimates, options, _ = _fit(evidence, origin)
     values = {**origin.values} | {
@@ -57,13 +60,14 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
     model = _played(evidence, fitted)
     cues = likeness.cues_of(evidence, model)
     distances = {}
-    for name in EMOTIONS:
-        emotion = load_emotion(name)
+    emotions = {name: load_emotion(name) for name in EMOTIONS}
+    for name in sorted(emotions, key=lambda name: likeness.apart(estimates, emotions[name].values))[:_TRIED]:
+        emotion = emotions[name]
         played = _played(evidence, fitted.updated(emotion.values, emotion.options))
         distances[name] = likeness.distance(cues, likeness.cues_of(evidence, played))
     nearest = min(distances, key=distances.__getitem__)
     # An emotion has a place of its own, since the pad's corners cannot mix all of them.
-    place = (distances[nearest] < _INAUDIBLE and load_emotion(nearest).place) or likeness.pad_place(estimates)
+    place = (distances[nearest] < _INAUDIBLE and emotions[nearest].place) or likeness.pad_place(estimates)
     return Study(
         _portable(replace(fitted, place=place), evidence.timeline.melody_balance_db),
         values,
@@ -105,7 +109,7 @@ def _whole(evidence: Evidence, name: str, palette: Palette) -> Palette:
     return Palette(name=name, values=mixer.values, options=palette.options)
 
 
-def _apart(estimates: Mapping[str, Estimate], palette: Palette) -> float:
+def _disagreement(estimates: Mapping[str, Estimate], palette: Palette) -> float:
     """A sum of roots, so that many settings that agree count for more than one that is far off."""
     told = {name: estimate for name, estimate in estimates.items() if estimate.told and name not in _MAIN}
     return float(sum(abs(estimate.value - palette.values[name]) ** 0.5 for name, estimate in told.items()))

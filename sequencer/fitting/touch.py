@@ -123,7 +123,8 @@ class _Model:
         for row in range(len(ends_ms)) if only is None else np.flatnonzero(only):
             shape = self._shaper.shape(self._indices[row], weights, values["tempo"], evidence.instrument)
             ends_ms[row] = shape.release_ms
-        return np.round(ends_ms - self._ends_ms, 3)
+        moves_ms: Floats = np.round(ends_ms - self._ends_ms, 3)
+        return moves_ms
 
 
 def _along(curve: Floats, k: float) -> Floats:

@@ -10,6 +10,7 @@ from pdmfile.piece import Bar, Note, Piece, TempoDeltas
 from pdmfile.writer import format_pdm
 from rules.alignment import aligner
 from rules.alignment.aligner import align, align_recording
+from rules.loading import load_piece
 from scores.errors import ScoreError
 from scores.midi.played import PlayedNote
 from sequencer.instrument_file import load_instrument
@@ -143,6 +144,15 @@ def test_a_unison_shares_its_stroke_unless_each_voice_has_its_own():
     assert one == other is not None
     both = align(piece, [*played, replace(played[0], channel=2, onset_ms=played[0].onset_ms + 9)])
     assert [stroke.channel for _, stroke in both.pairs[:2]] == [2, 1]
+
+
+def test_the_melody_alone_is_the_same_piece():
+    piece = load_piece("chorale")
+    tune = playing(replace(piece, notes=tuple(note for note in piece.notes if note.melody)))
+    alignment = align(piece, tune)
+    assert alignment.agreement < 0.6
+    assert alignment.is_same_piece
+    assert not align(load_piece("example"), tune).is_same_piece
 
 
 def test_nothing_to_pair_is_no_fault():

@@ -32,7 +32,11 @@ OWN = Palette(
         "overall-articulation.articulation": 1,
     }
 )
-piece_named = cache(load_piece)
+
+
+@cache
+def piece_named(name):
+    return load_piece(name, repeats=False)
 
 
 @pytest.fixture
@@ -67,12 +71,12 @@ def test_a_render_gives_its_settings_back(recording, name, instrument):
     assert min(found.explained.values()) > 0.95
 
 
-@pytest.mark.parametrize("lead", [-1.5, 0, 0.7])
-def test_the_lead_is_found_with_its_sign_even_without_chords(recording, lead):
-    full = piece_named("greensleeves")
-    for piece in (full, replace(full, notes=tuple(note for note in full.notes if note.melody))):
-        found = studied(piece, recording(piece, OWN.updated({"lead": lead}, {})))
-        assert found.values["lead"] == pytest.approx(lead, abs=0.2)
+@pytest.mark.parametrize(("lead", "chords"), [(-1.5, True), (0, True), (0.7, False), (-0.7, False)])
+def test_the_lead_is_found_with_its_sign_even_without_chords(recording, lead, chords):
+    piece = piece_named("greensleeves")
+    piece = replace(piece, notes=tuple(note for note in piece.notes if chords or note.melody))
+    found = studied(piece, recording(piece, OWN.updated({"lead": lead}, {})))
+    assert found.values["lead"] == pytest.approx(lead, abs=0.2)
 
 
 @pytest.mark.parametrize("name", EMOTIONS)

@@ -201,6 +201,7 @@ def _rearranged():
         TEXT.replace(",", ";").replace(".5;", ",5;").encode(),
         ("My test\n\n" + TEXT.replace("version,test", "Version, TEST") + ",,,\n\n").encode(),
         TEXT.rstrip().encode(),
+        TEXT.replace("ä", "a\u0308").replace("up 1", "up\xa01").encode(),
         _rearranged().encode(),
     ],
 )

@@ -5,6 +5,7 @@ import csv
 import io
 import os
 import re
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -129,7 +130,7 @@ def _table(path: Path) -> _Table:
 
 
 def _row(header: list[str], cells: list[str]) -> dict[str, str]:
-    texts = (plain(cell).strip().removeprefix("'") for cell in cells)
+    texts = (unicodedata.normalize("NFKC", plain(cell)).strip().removeprefix("'") for cell in cells)
     return dict.fromkeys(header, "") | dict(zip(header, texts, strict=False))
 
 
