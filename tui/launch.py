@@ -11,6 +11,7 @@ from importlib import import_module
 
 from sequencer.commands import Pause
 from tui import console
+from tui.apart import piece_apart
 from tui.stage import Stage
 from tui.terminal import Terminal, errors_hidden
 
@@ -23,7 +24,7 @@ def play_on_screen(args: argparse.Namespace, *, touring: bool = False) -> int:
     gc.disable()  # starting makes little garbage, and the app turns the collector on again
     sys.setswitchinterval(_SWITCH_S)
     terminal = Terminal()
-    stage = Stage(args, last_will=terminal.restore)
+    stage = Stage(args, last_will=terminal.restore, read=piece_apart)
     # Much of preparing is waiting for the engine and its output, so Textual is imported meanwhile.
     importer = threading.Thread(target=import_module, args=("textual.app",))
     importer.start()

@@ -31,8 +31,13 @@ if TYPE_CHECKING:
 class Stage:
     """Methods that load or open may block for seconds, and raise one of `console.MISTAKES`."""
 
-    def __init__(self, args: argparse.Namespace, last_will: Callable[[], None] | None = None) -> None:
-        self.args = args
+    def __init__(
+        self,
+        args: argparse.Namespace,
+        last_will: Callable[[], None] | None = None,
+        read: Callable[..., Piece] = options.piece_from,
+    ) -> None:
+        self.args, self.read = args, read
         self.setup = options.setup_from(args)
         self.sources: list[str] = list(args.scores)  # the set list
         self.index = 0
@@ -52,7 +57,7 @@ class Stage:
     def prepare(self, *, touring: bool = False) -> None:
         """Do all that can fail before a note is played, the whole set list included."""
         args = self.args
-        self._pieces = {source: options.piece_from(source, args) for source in self.sources}
+        self._pieces = {source: self.read(source, args) for source in self.sources}
         self.session.send(*self.setup.commands)
         if self.sources:
             self._maps = {self.sources[0]: self.setup.map_for(self._pieces[self.sources[0]])}
@@ -87,7 +92,7 @@ class Stage:
 
     def open(self, source: str, progress: Callable[[str], None]) -> None:
         """Read a piece, put it next in the set list if it is not there, and load it."""
-        self._pieces[source] = options.piece_from(source, self.args, progress)
+        self._pieces[source] = self.read(source, self.args, progress)
         first = not self.sources
         if source not in self.sources:
             self.sources.insert(self.index + 1, source)

@@ -135,7 +135,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             if session.report is not seen or self._woken.is_set() or self.desk.jobs.busy:
                 seen, lively_s = session.report, started_s + _LIVELY_S
             self._woken.clear()
-            self._frame()
+            await self._frame()
             if started_s > lively_s and session.snapshot.state not in UNDER_WAY:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._woken.wait(), _IDLE_S)
@@ -143,7 +143,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             else:
                 await asyncio.sleep(_FRAME_S)
 
-    def _frame(self) -> None:
+    async def _frame(self) -> None:
         desk, session = self.desk, self.desk.session
         while session.notices:
             desk.messages.say(session.notices.popleft())
@@ -157,4 +157,4 @@ class AgogicApp(App[None], inherit_bindings=False):
         due = self.screen is self.main or time.monotonic() - self._drawn_s > _COVERED_FRAME_S
         if self.exits.can_draw() and due:
             self._drawn_s = time.monotonic()
-            self.main.redraw()
+            await self.main.redraw()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import asyncio
+import time
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 _FIXED_LINES = 6  # header, position, hint, status and footer
 _CONTROLS_SHARE = 0.54
+_BREATH_S = 0.001
 _ROOMY_LINES = 30
 _LEAST_PAD = 32  # columns
 
@@ -66,10 +69,14 @@ class MainScreen(Screen[None]):
     def switch(self) -> None:
         (self.sliders if self.pad.active else self.pad).activate()
 
-    def redraw(self) -> None:
+    async def redraw(self) -> None:
         self._plan()
         for panel in (*self._above, self.pad, self.sliders, *self._below):
+            started_s = time.perf_counter()
             panel.redraw()
+            # A tap must not wait for the whole frame.
+            if self.is_active and time.perf_counter() - started_s > _BREATH_S:
+                await asyncio.sleep(_BREATH_S)
 
     def _plan(self) -> None:
         width, height = self.app.size

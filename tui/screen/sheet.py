@@ -1,6 +1,7 @@
 """The piece as the display needs it: what was heard behind the playhead, and what the settings foretell."""
 
 import math
+import time
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ _COLUMN_MS = 70.0, 180.0  # the least and the most nominal time in a column
 _LONGEST_MS = 20_000.0  # of a note that is still drawn when its onset has left the screen
 _LEAST_RANGE = 24  # semitones
 _MOST_NOTES = 2000  # in one picture
+_FORECAST_S = 0.2  # the least time between forecasts, while a control is being moved
 _LEAP_COLUMNS = 12  # a longer step between frames is a seek
 
 
@@ -43,6 +45,7 @@ class Sheet:
         self._reach_ms = min(_LONGEST_MS, max((note.length_ms for note in piece.notes), default=0.0))
         self._settings: object = None
         self._weights: Weights  # from `follow`
+        self._forecast_s = -math.inf
         self._heard: dict[int, Mark] = {}
         self._rates: dict[int, float] = {}
         self._foretold: dict[int, Mark] = {}
@@ -53,11 +56,13 @@ class Sheet:
 
     def follow(self, snapshot: Snapshot, heard: deque[Played]) -> None:
         """Take in the engine's news. This comes before any drawing."""
-        if (settings := (snapshot.values, snapshot.options, snapshot.rehearsal)) != self._settings:
+        settings, now_s = (snapshot.values, snapshot.options, snapshot.rehearsal), time.monotonic()
+        before, self.now = self.now, self.column(snapshot.position_ms)
+        if settings != self._settings and now_s - self._forecast_s >= _FORECAST_S:
             self._settings, self._weights = settings, Weights(self.timeline, *settings)
+            self._forecast_s = now_s
             self._foretold, self._foretold_rates = {}, {}
             self.edition += 1
-        before, self.now = self.now, self.column(snapshot.position_ms)
         if snapshot.rate:
             start = before + 1 if 0 < self.now - before < _LEAP_COLUMNS else self.now
             self._rates |= dict.fromkeys(range(start, self.now + 1), snapshot.rate)

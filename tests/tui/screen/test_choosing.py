@@ -41,7 +41,7 @@ async def test_a_file_is_found_through_folders_and_a_bad_one_leaves_the_music_pl
         await user.sees("playing good.pdm 2 of 2", "SURPRISE")
 
 
-async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(show, held, monkeypatch):
+async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(show, held):
     go, load = threading.Event(), options.piece_from
 
     def slowly(source, args, progress):
@@ -50,7 +50,7 @@ async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(sho
         return load(source, args, progress)
 
     async with show(held) as user:
-        monkeypatch.setattr(options, "piece_from", slowly)
+        user.desk.stage.read = slowly
         await user.answer("o", "as a .pdm")
         await user.sees("Opening example: Counting rests")
         await user.press("x")

@@ -39,7 +39,7 @@ async def test_the_screen_is_as_drawn(show, study, size):
     """The rules' sliders are left out, so that a new rule changes nothing. AGOGIC_REDRAW=1 renews it."""
     async with show(study, "--k", "phrase-arch-5=1", "--baton", "strict", size=size) as user:
         user.session.send(c.Stop(), c.GoTo(2))
-        await user.sees("stopped", "bar 2 beat 1")
+        await user.sees("stopped", "bar 2 beat 1", "♩144", "level -4")
         region, lines = user.main.sliders.region, user.lines
         for y in region.line_range:
             kept = region.x + (user.main.sliders._width if 0 < y - region.y <= 4 else 0)
@@ -77,6 +77,7 @@ async def test_a_note_keeps_the_colour_that_it_was_heard_with(show, study):
         await user.until(lambda: user.now.position_ms > 700)
         user.session.send(c.Pause(), c.Set({"level": -6}))
         await user.sees("paused", "-6.0dB")
+        await user.until(lambda: max(mark.level_db for mark in user.desk.sheet.marks(0, 1000)) < 7 + 6)
         levels = {mark.pitch: mark.level_db for mark in user.desk.sheet.marks(0, 1000)}
         assert (levels[60], levels[75]) == (-8 + 6, 7 - 6)
         assert SHADES[shade_of(-2)] in {
