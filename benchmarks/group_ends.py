@@ -14,9 +14,10 @@ import numpy as np
 from pianists import Work, read_works
 
 from rules.context import Context
+from rules.learned.descent import Lesson, Recipe, train
 from rules.learned.groups import NETWORK, SHIPPED, candidates, group_ends, group_inputs
 from rules.learned.model import TRAITS, Model, save_model
-from rules.learned.network import Lesson, Network, Recipe, train
+from rules.learned.network import Network
 from rules.learned.targets import of_notes
 
 RECIPE = Recipe(units=12, rounds=600, decay=1.0, dropout=0.1)

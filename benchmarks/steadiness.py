@@ -29,7 +29,7 @@ def unevenness(context: Context, clock_ms: Floats) -> list[float]:
     struck = np.flatnonzero(np.isfinite(clock_ms))
     beats = struck[steps.strength[struck] >= 0.5]
     stretch = np.log(np.maximum(np.diff(clock_ms[beats]), 1) / np.diff(steps.onset_ms[beats]))
-    told = np.cumsum(np.append(0, np.array(context.deltas("tempo-marks").tempo) != 0))
+    told = np.cumsum(np.append(0, context.column("tempo-marks", "tempo") != 0))
     free = (told[beats[2:]] == told[beats[:-2]]) & (steps.bars[beats[2:]] < steps.bars[-1] - LAST_BARS)
     factors = np.exp(np.abs(np.diff(stretch)))[free]
     slowest = np.diff(steps.onset_ms[struck]) / np.maximum(np.diff(clock_ms[struck]), 1)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from pdmfile.errors import PdmWarning
 from pdmfile.files import MAX_FILE_BYTES, replacing
@@ -27,20 +28,27 @@ _CATEGORIES = {category.__name__: category for category in (ScoreWarning, Settin
 Said = list[tuple[str, str]]  # each warning's category and text
 
 
-def cached(path: Path, inputs: Iterable[Path], options: str, compile_piece: Callable[[], Piece]) -> Piece:
+class Compiled(NamedTuple):
+    piece: Piece
+    data: bytes | None = None  # its .pdm file, where the cache has had to read or write it
+
+
+def cached(path: Path, inputs: Iterable[Path], options: str, compile_piece: Callable[[], Piece]) -> Compiled:
     """Return the piece of the score at `path`, compiling it only if it, `inputs` or `options` are new."""
     files = (path, *inputs)
     key = _key(files, options)
     if key is None:
-        return compile_piece()
+        return Compiled(compile_piece())
     entry = cache_folder() / "pieces" / f"{key}.pdm"
-    if (piece := _fetch(entry, path)) is not None:
-        return piece
+    if (found := _fetch(entry, path)) is not None:
+        return found
     piece, said = _noting_warnings(compile_piece)
+    data = None
     with suppress(ValueError, OSError):
+        data = format_pdm(piece).encode()
         if _key(files, options) == key:  # nobody saved the score meanwhile
-            _store(entry, format_pdm(piece).encode(), path, said)
-    return piece
+            _store(entry, data, path, said)
+    return Compiled(piece, data)
 
 
 def _key(files: tuple[Path, ...], options: str) -> str | None:
@@ -86,7 +94,7 @@ def _noting_warnings(compile_piece: Callable[[], Piece]) -> tuple[Piece, Said]:
     ]
 
 
-def _fetch(entry: Path, path: Path) -> Piece | None:
+def _fetch(entry: Path, path: Path) -> Compiled | None:
     try:
         label = json.loads(entry.with_suffix(".json").read_bytes())
         data = entry.read_bytes()
@@ -103,8 +111,8 @@ def _fetch(entry: Path, path: Path) -> Piece | None:
     with suppress(OSError):
         os.utime(entry)  # the pieces played longest ago are the first to go
     for category, text in said:
-        warnings.warn(text, category, stacklevel=4)
-    return piece
+        warnings.warn(text, category, stacklevel=5)
+    return Compiled(piece, data)
 
 
 def _store(entry: Path, data: bytes, path: Path, said: Said) -> None:

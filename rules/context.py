@@ -9,12 +9,13 @@ from pdmfile.piece import DRUM_CHANNEL
 from rules import catalogue
 from rules.kth.arithmetic import mean
 from rules.line import Line, harmony_of
-from rules.rule import Deltas
+from rules.rule import Deltas, Side
 from scores.model import Score
 from scores.segments import segmentation
 
 if TYPE_CHECKING:
     from rules.learned.model import Model
+    from rules.playing.arrays import Floats
     from rules.playing.notes import Notes
     from rules.playing.steps import Steps
 
@@ -37,6 +38,7 @@ class Context:
         self.pulse = Line(parts.pulse, self.harmony)
         self.places = parts.places  # for each note of the score
         self._deltas: dict[str, Deltas] = {}
+        self._columns: dict[tuple[str, Side], Floats] = {}
 
     @cached_property
     def usual_k(self) -> dict[str, float]:
@@ -72,6 +74,14 @@ class Context:
             compute = {rule.name: rule.compute for rule in catalogue.RULES}[rule_name]
             self._deltas[rule_name] = compute(self) if compute else Deltas()
         return self._deltas[rule_name]
+
+    def column(self, rule_name: str, side: Side) -> "Floats":
+        """One side of a rule's effect, as an array."""
+        from rules.playing.arrays import floats
+
+        if (rule_name, side) not in self._columns:
+            self._columns[rule_name, side] = floats(self.deltas(rule_name).of(side))
+        return self._columns[rule_name, side]
 
     def tempo(self, performed_ms: LineRule) -> list[float]:
         """Turn performed lengths of the pulse into changes of rate that keep the piece's length."""

@@ -10,12 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pdmfile.files import replacing
 from pdmfile.piece import Piece
 from pdmfile.reader import read_pdm
 from pdmfile.stripping import as_director_musices
 from scores.errors import ScoreError, ScoreWarning
 
 if TYPE_CHECKING:
+    from rules.cache import Compiled
     from scores.model import Score
 
 Source = str | os.PathLike[str]
@@ -90,6 +92,38 @@ def load_piece(
                 f"{path}: is compiled already, so the model is not used", ScoreWarning, stacklevel=2
             )
         return as_director_musices(read_pdm(path)) if dm else read_pdm(path)
+    return _compiled(path, repeats, model, dm, progress).piece
+
+
+def save_piece(
+    source: Source,
+    output: Path,
+    *,
+    repeats: bool = True,
+    model: Path | None = None,
+    dm: bool = False,
+    progress: Progress | None = None,
+) -> None:
+    """Write what `load_piece` returns as a .pdm file, without spelling it out again after the cache has."""
+    from pdmfile.writer import write_pdm
+    from scores.reading import collector_paused
+
+    path = locate(source)
+    with collector_paused():
+        if _is_pdm(path):
+            piece, data = load_piece(path, model=model, dm=dm), None
+        else:
+            piece, data = _compiled(path, repeats, model, dm, progress)
+        if data is None:
+            write_pdm(piece, output)
+        else:
+            with replacing(output) as draft:
+                draft.write_bytes(data)
+
+
+def _compiled(
+    path: Path, repeats: bool, model: Path | None, dm: bool, progress: Progress | None
+) -> "Compiled":
     from rules.cache import cached
     from scores.analysis.corrections import corrections_path
 

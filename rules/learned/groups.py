@@ -14,7 +14,7 @@ import numpy as np
 from rules.kth.punctuation import GAP_MS, LENGTHENING_PER_GAP
 from rules.learned.model import shipped_model
 from rules.learned.network import Network
-from rules.playing.arrays import Flags, Floats, shifted
+from rules.playing.arrays import Flags, Floats, among, shifted
 from rules.playing.terms import for_all_notes
 from rules.rule import Deltas
 
@@ -63,7 +63,7 @@ def group_inputs(context: Context) -> dict[str, Floats | Flags]:
         "after a rest": notes.after_rest,
         "same key next": notes.repeated,
         "root": above_root == 0,
-        "third or fifth": np.isin(above_root, (3, 4, 7)),
+        "third or fifth": among(above_root, (3, 4, 7)),
         "strength": steps.strength[notes.step],
         "strength at its end": shifted(steps.strength, 1)[notes.last_step],
         "new chord at its end": shifted(1.0 * steps.new_chord, 1)[notes.last_step],

@@ -13,9 +13,9 @@ import numpy as np
 
 from rules import catalogue
 from rules.playing import timing
-from rules.playing.arrays import Flags, Floats, floats, in_force, nearby_mean, shifted, since, until
+from rules.playing.arrays import Flags, Floats, among, floats, in_force, nearby_mean, shifted, since, until
 from rules.playing.dynamics import written_db
-from rules.playing.terms import rate_before
+from rules.playing.terms import level_before_db, rate_before
 from rules.rule import Side
 
 if TYPE_CHECKING:
@@ -43,8 +43,8 @@ def _rules(context: Context, side: Side) -> Inputs:
     for rule in (rule for rule in catalogue.before("learned") if rule not in UNSEEN):
         deltas = context.deltas(rule)
         yield from ((term.name, term.values) for term in deltas.terms if term.side == side)
-        if not deltas.terms and len(column := deltas.of(side)):
-            values = np.array(column) if side == "tempo" else np.array(column)[notes.is_pitched]
+        if not deltas.terms and len(column := context.column(rule, side)):
+            values = column if side == "tempo" else column[notes.is_pitched]
             yield f"{rule}.{side}", values / notes.length_ms if side == "articulation" else values
 
 
@@ -71,10 +71,8 @@ def _note_roles(context: Context) -> Inputs:
     yield "same key next", notes.repeated
     yield "after a rest", notes.after_rest
     yield "before a rest", notes.before_rest
-    yield (
-        "unison",
-        np.isin(keys := notes.step * 128 + notes.pitch, np.sort(keys)[1:][np.diff(np.sort(keys)) == 0]),
-    )
+    keys = np.sort(own_keys := notes.step * 128 + notes.pitch)
+    yield "unison", among(own_keys, keys[1:][np.diff(keys) == 0])
     pedals = np.array([(-1.0, 0.0), *((pedal.onset_ms, pedal.value) for pedal in context.score.pedals)])
     yield "written pedal", pedals[in_force(pedals[:, 0], notes.onset_ms), 1] >= 64
     for level in PHRASE_LEVELS:
@@ -92,16 +90,18 @@ def _note_lines(context: Context) -> Inputs:
         yield f"leap to note {by:+}", np.minimum(np.abs(interval), 12)
         yield f"length of note {by:+}", np.clip(np.log(length_ms / notes.length_ms), -2, 2)
     by_step = (notes.interval_out != 0) & (np.abs(notes.interval_out) <= 2)
-    height, stepping, entry = np.zeros((3, len(notes)))
-    for voice in np.unique(notes.voice):
+    height, stepping, leading, entry = np.zeros((4, len(notes)))
+    for voice in set(notes.voice.tolist()):
         own = notes.voice == voice
         onsets_ms = notes.onset_ms[own]
         height[own] = notes.pitch[own] - nearby_mean(notes.pitch[own], onsets_ms, 2000)
-        stepping[own] = nearby_mean(1.0 * by_step[own], onsets_ms, 1500)
+        stepping[own] = nearby_mean(by_step[own], onsets_ms, 1500)
+        leading[own] = nearby_mean(notes.melody[own], onsets_ms, 3000)
         entries_ms = notes.onset_ms[own & notes.after_rest & (notes.previous_ms > 1000)]
         entry[own] = np.exp(-since(entries_ms, onsets_ms) / 2000)
     yield "height in its voice", np.clip(height, -12, 12)
     yield "its voice moves by step", stepping
+    yield "its voice has the melody", leading
     yield "its voice has just entered", entry
 
 
@@ -112,6 +112,10 @@ def _surroundings(context: Context) -> Inputs:
     for kind in ("crescendo", "diminuendo"):
         yield f"after a {kind}", np.exp(-since(steps.marks_ms(kind), notes.onset_ms) / 3000)
         yield f"before a {kind}", np.exp(-until(steps.marks_ms(kind), notes.onset_ms) / 3000)
+    level_db = level_before_db(context, "learned")
+    yield "rules' level in its passage", level_db - notes.nearby(level_db, 2000)
+    for reach_ms in (2000, 10_000):
+        yield f"rules' level within {reach_ms} ms", notes.nearby(level_db, reach_ms) - level_db.mean()
     yield "near the start", np.exp(-(notes.onset_ms - notes.onset_ms[0]) / 5000)
     yield "near the end", np.exp(-(notes.onset_ms[-1] - notes.onset_ms) / 3000)
     yield "freedom", np.full(len(notes), timing.freedom(context))
@@ -125,7 +129,7 @@ def _dynamics(context: Context) -> Inputs:
     now = in_force(marks_ms, onsets_ms)
     age_ms, level_db = onsets_ms - marks_ms[now], marks_db[now]
     rise_db = shifted(marks_db, 1)[now] - level_db
-    beyond_db = np.array(context.deltas("dynamics").level_db)[context.notes.is_pitched] - level_db
+    beyond_db = context.column("dynamics", "level")[context.notes.is_pitched] - level_db
     yield "mark", level_db - level_db.mean()
     yield "beyond the mark", beyond_db - beyond_db.mean()
     for reach_ms in (4000, 15_000):

@@ -19,7 +19,7 @@ VERSION = 1
 MAX_BYTES = 32 * 2**20  # packed or unpacked
 MAX_UNITS = 4096
 MAX_VALUE = 1e9
-TRAITS = ("notes", "thickness", "keyboard", "notation")
+TRAITS = ("notes", "thickness", "keyboard", "notation", "unshaped")
 
 Arrays = Mapping[str, NDArray[Any]]
 

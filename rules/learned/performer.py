@@ -12,7 +12,7 @@ from rules.learned.inputs import inputs
 from rules.learned.model import Model, load_model, shipped_model
 from rules.playing.arrays import Floats
 from rules.playing.loudness import unshaped_share
-from rules.playing.terms import columns
+from rules.playing.terms import columns, level_before_db
 from rules.rule import SIDES, Deltas, Side
 
 if TYPE_CHECKING:
@@ -22,10 +22,11 @@ SHIPPED = Path(__file__).with_name("pianists.npz")
 
 LIMITS: dict[Side, float] = {"tempo": 0.5, "level": 8.0, "articulation": 1.0}  # never quite reached
 MOST_STACCATO_LENGTHENING = 0.1
+LEAST_DYNAMICS = 0.7  # the share of the written contrasts that the whole sum must keep
 
 # For each of the model's traits: how far a score may fall short of every piece that the model has learnt
 # from at no cost, how far at full cost, and the share of the output that is then left.
-DOUBTS = ((1.0, 2.3, 0.25), (0.2, 0.6, 0.3), (0.02, 0.4, 0.5), (0.0, 1.0, 0.6))
+DOUBTS = ((1.0, 2.3, 0.25), (0.2, 0.6, 0.3), (0.02, 0.4, 0.5), (0.0, 1.0, 0.6), (0.0, 0.65, 0.6))
 
 
 def learned(context: Context) -> Deltas:
@@ -40,15 +41,14 @@ def learned(context: Context) -> Deltas:
             f"{context.model or SHIPPED}: the model reads {unknown}, which this Agogic does not have; "
             "update Agogic, or train the model again"
         ) from None
-    sums["level"] *= unshaped_share(context)
     return columns(context, "learned", sums)
 
 
 def outputs(context: Context, model: Model) -> dict[Side, Floats]:
-    """Each side's output, with the piece's mean tempo and level kept, and its slurs and staccatos."""
+    """Each side's output, with the piece's mean tempo and level kept, and its dynamics, slurs and staccatos."""
     notes, seen = context.notes, inputs(context)
     tempo, level_db, held = (model.networks[side](seen[side]) for side in SIDES)
-    tempo = _limited("tempo", tempo - np.median(tempo))
+    tempo = _limited("tempo", tempo - tempo.mean())
     held = _limited("articulation", held - held.mean() + model.touch)
     held = np.where(notes.bound, np.maximum(held, 0), held) * np.where(held < 0, notes.lift_share, 1)
     staccato = notes.marked("staccato", "staccatissimo")
@@ -56,7 +56,7 @@ def outputs(context: Context, model: Model) -> dict[Side, Floats]:
     most = np.where(staccato | notes.before_rest, MOST_STACCATO_LENGTHENING, np.inf)
     return {
         "tempo": tempo - context.steps.mean(tempo),
-        "level": _limited("level", level_db - level_db.mean()),
+        "level": _with_dynamics(context, _limited("level", level_db - level_db.mean())),
         "articulation": np.minimum(held, most) * notes.keyboard,
     }
 
@@ -65,9 +65,8 @@ def traits(context: Context) -> Floats:
     """In the order of the model's TRAITS."""
     notes = context.notes
     thickness = np.log(notes.sounding.mean())
-    return np.array(
-        [np.log(len(notes)), thickness, notes.keyboard.mean(), context.score.source == "notation"]
-    )
+    written = context.score.source == "notation"
+    return np.array([np.log(len(notes)), thickness, notes.keyboard.mean(), written, unshaped_share(context)])
 
 
 def trust(context: Context, model: Model) -> float:
@@ -78,6 +77,14 @@ def trust(context: Context, model: Model) -> float:
         for lack, (free, full, left) in zip(shortfalls, DOUBTS, strict=True)
     ]
     return float(np.prod(shares))
+
+
+def _with_dynamics(context: Context, level_db: Floats) -> Floats:
+    """Pianists make less of sparse marks than a listener who follows the score expects."""
+    written_db: Floats = context.column("dynamics", "level")[context.notes.is_pitched]
+    written_db = written_db - written_db.mean()
+    kept = (level_before_db(context, "learned") + level_db) @ written_db / max(written_db @ written_db, 1e-9)
+    return level_db + min(1.0, max(0.0, LEAST_DYNAMICS - float(kept))) * written_db
 
 
 def _model(given: Path | Model | None) -> Model | None:

@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from rules.context import Context
+from rules.learned.descent import Lesson, Recipe, train
 from rules.learned.inputs import inputs
 from rules.learned.model import Model
-from rules.learned.network import Lesson, Recipe, train
 from rules.learned.performer import outputs, traits
 from rules.learned.targets import Target
 from rules.playing.arrays import Flags, Floats

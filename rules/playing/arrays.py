@@ -1,6 +1,7 @@
 """Arithmetic on a value for each note, or for each segment of the pulse."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,22 +46,42 @@ def shifted(values: Floats, by: int) -> Floats:
     return values[np.clip(np.arange(len(values)) + by, 0, len(values) - 1)]
 
 
-def nearby_sum(values: Floats, at_ms: Floats, times_ms: Floats, before_ms: float, after_ms: float) -> Floats:
-    """Sum the values that lie round each time, each counting less the further off it is."""
-    sums, moments = (np.append(0.0, np.cumsum(terms)) for terms in (values, values * at_ms))
-    here = np.searchsorted(at_ms, times_ms - SAME_MS)
-    total = np.zeros(len(times_ms))
-    for reach_ms in filter(None, (-before_ms, after_ms)):
-        edge = np.searchsorted(at_ms, times_ms + reach_ms)
-        inside, moment = sums[edge] - sums[here], moments[edge] - moments[here]
-        total += np.sign(reach_ms) * (inside - (moment - inside * times_ms) / reach_ms)
-    return total
+def distinct(values: Floats) -> Floats:
+    """Like np.unique, and `among` is like np.isin. Those two import much that a start can do without."""
+    return np.array(sorted(set(values.tolist())))
 
 
-def nearby_mean(values: Floats, at_ms: Floats, reach_ms: float, weights: Floats | None = None) -> Floats:
+def among(values: Floats | Ints, others: Floats | Ints | Sequence[int]) -> Flags:
+    ordered = np.sort(others)
+    return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
+
+
+class Window:
+    """For each of `times_ms`, the places `at_ms` round it, each counting less the further off it is."""
+
+    def __init__(self, at_ms: Floats, times_ms: Floats, before_ms: float, after_ms: float) -> None:
+        self._at_ms, self._times_ms = at_ms, times_ms
+        self._here = np.searchsorted(at_ms, times_ms - SAME_MS)
+        self._edges = {ms: np.searchsorted(at_ms, times_ms + ms) for ms in (-before_ms, after_ms) if ms}
+
+    def sum(self, values: Floats | Flags) -> Floats:
+        sums, moments = np.zeros((2, len(values) + 1))
+        np.cumsum(values, out=sums[1:])
+        np.cumsum(values * self._at_ms, out=moments[1:])
+        total = np.zeros(len(self._times_ms))
+        for reach_ms, edge in self._edges.items():
+            inside, moment = sums[edge] - sums[self._here], moments[edge] - moments[self._here]
+            total += math.copysign(1, reach_ms) * (inside - (moment - inside * self._times_ms) / reach_ms)
+        return total
+
+    def mean(self, values: Floats | Flags, weights: Floats | Flags) -> Floats:
+        return self.sum(values * weights) / np.maximum(self.sum(weights), 1e-6)
+
+
+def nearby_mean(
+    values: Floats | Flags, at_ms: Floats, reach_ms: float, weights: Flags | None = None
+) -> Floats:
     """Smooth values in time."""
-    weights = np.ones(len(values)) if weights is None else weights
-    above, below = (
-        nearby_sum(terms, at_ms, at_ms, reach_ms, reach_ms) for terms in (values * weights, weights)
+    return Window(at_ms, at_ms, reach_ms, reach_ms).mean(
+        values, np.ones(len(at_ms)) if weights is None else weights
     )
-    return above / np.maximum(below, 1e-6)

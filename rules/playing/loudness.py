@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Floats, nearby_sum
+from rules.playing.arrays import Floats, Window, among
 from rules.playing.terms import Formula, blend
 from rules.playing.theme import theme_notes
 from rules.rule import Deltas
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 DEEP_PITCH = 48  # below this the bass gains weight again
 ECHO_MS = 1000.0  # a key that is struck again within about this time is part of a figure
+BUSY_REACH_MS = (1950.0, 1500.0)  # back and ahead
 SHARE_BY_SWELL_DB = ((0.5, 2.0), (1.0, 0.35))
 PLAIN_DEGREES = (0, 2, 4, 5, 7)  # semitones above the tonic
 
@@ -52,9 +53,9 @@ def contour(context: Context) -> Deltas:
 
 def intensity(context: Context) -> Deltas:
     notes, steps = context.notes, context.steps
-    plain = np.isin((notes.pitch - steps.tonic[notes.step]) % 12, PLAIN_DEGREES)
+    plain = among((notes.pitch - steps.tonic[notes.step]) % 12, PLAIN_DEGREES)
     level = {
-        "many notes": (2.8, busyness(context, 1500)),
+        "many notes": (2.8, _busyness(context)),
         "thick chords": (-1.8, notes.nearby(np.log(notes.struck), 1000)),
         "octaves": (3.8, notes.nearby(notes.has_octave, 2000)),
         "wide range": (0.85, notes.nearby(notes.below_top + notes.above_bass, 2000) / 12),
@@ -64,7 +65,7 @@ def intensity(context: Context) -> Deltas:
             np.sqrt(notes.nearby(notes.marked("accent", "marcato", "sforzando"), 4000).clip(0)),
         ),
         "later in the piece": (0.93, notes.onset_ms / max(60_000.0, notes.onset_ms[-1])),
-        "holding back": (-5.3, np.maximum(0, -np.array(context.deltas("tempo-marks").tempo))[notes.step]),
+        "holding back": (-5.3, np.maximum(0, -context.column("tempo-marks", "tempo"))[notes.step]),
     }
     scale = unshaped_share(context)
     return blend(
@@ -81,10 +82,10 @@ def unshaped_share(context: Context) -> float:
     return float(np.interp(swell_db, *SHARE_BY_SWELL_DB))
 
 
-def busyness(context: Context, reach_ms: float) -> Floats:
+def _busyness(context: Context) -> Floats:
     """The logarithm of the number of notes nearby."""
     onsets_ms = context.notes.onset_ms
-    count = nearby_sum(np.ones(len(onsets_ms)), onsets_ms, onsets_ms, 1.3 * reach_ms, reach_ms)
+    count = Window(onsets_ms, onsets_ms, *BUSY_REACH_MS).sum(np.ones(len(onsets_ms)))
     return np.log(np.maximum(count, 1.0))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pdmfile.piece import DRUM_CHANNEL
-from rules.playing.arrays import Flags, Floats, Ints, flags, floats, in_force, nearby_mean
+from rules.playing.arrays import Flags, Floats, Ints, among, flags, floats, in_force, nearby_mean
 from scores.limits import SAME_MS
 
 if TYPE_CHECKING:
@@ -68,9 +68,9 @@ class Notes:
         np.maximum.at(greatest, self.step, values)
         return np.where(np.isfinite(greatest), greatest, empty)
 
-    def nearby(self, values: Floats | Flags, reach_ms: float, among: Flags | None = None) -> Floats:
+    def nearby(self, values: Floats | Flags, reach_ms: float, only: Flags | None = None) -> Floats:
         """For each note, the mean over the notes round it."""
-        return nearby_mean(values * 1.0, self.onset_ms, reach_ms, None if among is None else among * 1.0)
+        return nearby_mean(values, self.onset_ms, reach_ms, only)
 
     def neighbour(self, by: int) -> tuple[Floats, Floats]:
         """The semitones to what is `by` places later in each note's voice (0 to a rest), and its length."""
@@ -151,5 +151,5 @@ class Notes:
         self.chord_size, self.next_size = np.array(sizes)[first] * 1.0, np.array(sizes)[last + 1] * 1.0
         self.tops_chord = self.pitch >= tops[first]
         keys = self.step * 128 + self.pitch.astype(np.intp)
-        self.has_octave = np.isin(keys + 12, keys)
-        self.repeated = np.isin(keys + 128 * (self.last_step + 1 - self.step), keys)  # in any voice
+        self.has_octave = among(keys + 12, keys)
+        self.repeated = among(keys + 128 * (self.last_step + 1 - self.step), keys)  # in any voice

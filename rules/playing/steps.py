@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Flags, Floats, flags, floats, in_force, nearby_mean, nearby_sum
-from scores.analysis.grid import Grid, beat_q
+from rules.playing.arrays import Flags, Floats, Window, distinct, flags, floats, in_force
+from scores.analysis.grid import EPSILON_Q, Grid, beat_q, division_q, full_q
+from scores.model import Bar
 
 if TYPE_CHECKING:
     from rules.context import Context
 
+STRENGTHS = (1.0, 0.75, 0.5, 0.25)  # of a downbeat, the half bar, a beat and its division
 _SHORTEST_MS = 1.0
 
 
@@ -28,18 +31,30 @@ class Steps:
         self.struck = notes.step_sum(notes.written_ms > 0)
         self.sounding = np.bincount(notes.held_step, minlength=len(self)) * 1.0
 
-        grid = Grid(score)
-        onsets_q = [grid.to_q(onset_ms) for onset_ms in context.pulse.onsets_ms]
-        self.strength = floats(map(grid.strength, onsets_q))  # 1 on a downbeat, 0.5 on a beat
-        self.bars = floats(map(grid.position, onsets_q))  # downbeats are whole numbers
-        self.bar_ms = floats(map(grid.bar_ms, onsets_q))
-        self.beat_ms = floats(beat_q(grid.bar(at_q)) * grid.quarter_ms(at_q) for at_q in onsets_q)
+        self._round = cache(lambda ms: Window(self.middle_ms, self.middle_ms, ms, ms))
+        self._ahead = cache(lambda ms: Window(self.onset_ms, self.end_ms, 0.0, ms))
+        self._behind = cache(lambda ms: Window(self.onset_ms, self.onset_ms, ms, 0.0))
+        self._place_in_bars(Grid(score))
 
         chords = context.pulse.chords
         self.tones = np.array([sum({1 << tone for tone in c.tones}) if c else 0xFFF for c in chords])  # bits
         self.root = np.array([chord.tones[0] if chord else 0 for chord in chords])
         self.tonic = np.array([(chord.tonic or 0) if chord else 0 for chord in chords])
         self.new_chord = flags(context.pulse.carries) & (self.tones != np.roll(self.tones, 1))
+
+    def _place_in_bars(self, grid: Grid) -> None:
+        tempos = np.array([(tempo.onset_ms, tempo.onset_q, tempo.quarter_ms) for tempo in self._score.tempos])
+        tempo_ms, tempo_q, quarter_ms = tempos[in_force(tempos[:, 0], self.onset_ms)].T
+        at_q = tempo_q + (self.onset_ms - tempo_ms) / quarter_ms
+        table = np.array([_measures(grid, bar) for bar in grid.bars])
+        in_bar = np.maximum(0, np.searchsorted(table[:, 0], at_q + EPSILON_Q, "right") - 1)
+        start_q, position, length_q, whole_q, half_q, felt_q, part_q = table[in_bar].T
+        self.bars: Floats = (position + (at_q - start_q) / length_q).round(4)  # downbeats are whole numbers
+        self.bar_ms: Floats = whole_q * quarter_ms
+        self.beat_ms: Floats = felt_q * quarter_ms
+        offset_q = at_q - start_q + position % 1 * whole_q
+        on = [(offset_q + EPSILON_Q) % span_q < 2 * EPSILON_Q for span_q in (whole_q, half_q, felt_q, part_q)]
+        self.strength = np.select(on, STRENGTHS, 0.0)
 
     def __len__(self) -> int:
         return len(self.onset_ms)
@@ -51,10 +66,10 @@ class Steps:
         return found
 
     def phrase_starts_ms(self, level: int) -> Floats:
-        return np.unique(floats(p.onset_ms for p in self._score.phrases if p.level == level))
+        return distinct(floats(p.onset_ms for p in self._score.phrases if p.level == level))
 
     def marks_ms(self, *kinds: str) -> Floats:
-        return np.unique(floats(d.onset_ms for d in self._score.directions if d.kind in kinds))
+        return distinct(floats(d.onset_ms for d in self._score.directions if d.kind in kinds))
 
     def mean(self, values: Floats) -> float:
         """The mean over the piece's time."""
@@ -62,12 +77,20 @@ class Steps:
 
     def nearby(self, values: Floats | Flags, reach_ms: float) -> Floats:
         """For each step, the mean over the time round it."""
-        return nearby_mean(values * 1.0, self.middle_ms, reach_ms, self.length_ms)
+        return self._round(reach_ms).mean(values, self.length_ms)
 
     def ahead(self, values: Floats | Flags, reach_ms: float) -> Floats:
         """Count what starts at a step's end or soon after, less the later it comes."""
-        return nearby_sum(values * 1.0, self.onset_ms, self.end_ms, 0.0, reach_ms)
+        return self._ahead(reach_ms).sum(values)
 
     def behind(self, values: Floats | Flags, reach_ms: float) -> Floats:
         """Count what started with a step or shortly before, less the earlier it came."""
-        return values + nearby_sum(values * 1.0, self.onset_ms, self.onset_ms, reach_ms, 0.0)
+        return self._behind(reach_ms).sum(values) + values
+
+
+def _measures(grid: Grid, bar: Bar) -> tuple[float, ...]:
+    """A bar's start in quarter notes and in bars, its length, and the spans of STRENGTHS."""
+    whole_q, felt_q = full_q(bar), beat_q(bar)
+    half_q = whole_q if round(whole_q / felt_q) % 2 else whole_q / 2
+    spans_q = whole_q, half_q, felt_q, division_q(bar)
+    return bar.onset_q, grid.position(bar.onset_q), max(whole_q, bar.length_q), *spans_q

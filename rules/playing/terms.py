@@ -98,8 +98,8 @@ def share_before(context: Context, rule: str) -> Floats:
 def usual_sum(context: Context, rule: str, side: Side) -> Floats:
     total = np.zeros(len(context.pulse if side == "tempo" else context.score.notes))
     for name in catalogue.before(rule):
-        if (k := context.usual_k.get(f"{name}.{side}")) and len(deltas := context.deltas(name).of(side)):
-            total += k * np.array(deltas)
+        if (k := context.usual_k.get(f"{name}.{side}")) and len(column := context.column(name, side)):
+            total += k * column
     return total
 
 

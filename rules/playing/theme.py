@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rules.playing.arrays import Flags, Ints
+from rules.playing.arrays import Flags, Ints, among
 
 if TYPE_CHECKING:
     from rules.context import Context
@@ -21,14 +21,14 @@ def theme_notes(context: Context) -> Flags:
     notes = context.notes
     found = np.zeros(len(notes), np.bool_)
     plain = notes.tops_chord & (notes.written_ms > 0)
-    lines = [np.flatnonzero(plain & (notes.voice == voice)) for voice in np.unique(notes.voice)]
+    lines = [np.flatnonzero(plain & (notes.voice == voice)) for voice in sorted(set(notes.voice.tolist()))]
     lines = [line for line in lines if len(line) > MATCHED_MOVES]
     if not lines:
         return found
     first = min(lines, key=lambda line: (not notes.melody[line[0]], line[0]))
     theme = _motifs(context, first[: THEME_MOVES + 1])
     for line in lines:
-        starts = np.flatnonzero(np.isin(_motifs(context, line), theme))
+        starts = np.flatnonzero(among(_motifs(context, line), theme))
         found[line[starts[:, None] + np.arange(MATCHED_MOVES + 1)]] = True
     return found
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Flags, Floats, floats, nearby_sum, shifted
+from rules.playing.arrays import Flags, Floats, floats, shifted
 from rules.playing.terms import Formula, blend
 from rules.rule import Deltas
 
@@ -130,7 +130,7 @@ def trend(context: Context, values: Floats, reach_ms: float) -> Floats:
     """How far the mean of the time after each step lies above that of the time up to its end."""
     steps = context.steps
     weighted = (values * steps.length_ms, steps.length_ms)
-    later, later_ms = (nearby_sum(terms, steps.onset_ms, steps.end_ms, 0.0, reach_ms) for terms in weighted)
+    later, later_ms = (steps.ahead(terms, reach_ms) for terms in weighted)
     earlier, earlier_ms = (steps.behind(terms, reach_ms) for terms in weighted)
     return np.where(later_ms > 0, later / np.maximum(later_ms, 1e-6) - earlier / earlier_ms, 0.0)
 
@@ -142,6 +142,6 @@ def change(context: Context, values: Floats, reach_ms: float) -> Floats:
 def written_level_db(context: Context) -> Floats:
     """The written dynamic at each step."""
     notes = context.notes
-    level_db = np.array(context.deltas("dynamics").level_db)[notes.is_pitched]
+    level_db = context.column("dynamics", "level")[notes.is_pitched]
     at_steps_db: Floats = np.interp(context.steps.onset_ms, notes.onset_ms, level_db)
     return at_steps_db
