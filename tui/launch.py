@@ -56,13 +56,14 @@ def _prepare(stage: Stage, touring: bool) -> None:
 def _start_by(stage: Stage, time_s: float) -> None:
     """On a slow machine the music then starts before the app can take a Ctrl-Z, so that is seen to here."""
 
-    def suspend() -> None:
-        stage.start()
-        stage.session.send(Pause())
-        stage.session.sync()
-        os.kill(os.getpid(), signal.SIGSTOP)
-
     if sys.platform != "win32":
+
+        def suspend() -> None:
+            stage.start()  # so that the timer cannot, later
+            stage.session.send(Pause())
+            stage.session.sync()
+            os.kill(os.getpid(), signal.SIGSTOP)
+
         signal.signal(signal.SIGTSTP, lambda *_: threading.Thread(target=suspend).start())
     timer = threading.Timer(max(0.0, time_s - time.monotonic()), stage.start)
     timer.daemon = True

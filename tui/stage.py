@@ -102,8 +102,8 @@ class Stage:
             if self.args.record:
                 self.session.record(self.args.record)
 
-    def use_output(self, name: str) -> None:
-        """Move to the output that a person chose, with the instrument that goes with it."""
+    def use_output(self, name: str, hushed: Callable[[], bool] = lambda: False) -> None:
+        """Move to the output that a person chose, with its instrument, and go on unless `hushed` by then."""
         resume = self.session.sync().state in ("playing", "waiting", "counting")
         self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
         try:
@@ -111,7 +111,7 @@ class Stage:
             if is_port(name) or self.session.report.output == SYNTH:
                 self._remember(output=self.session.report.output)
         finally:
-            self.session.send(*[c.Play(at_once=True)] * resume)
+            self.session.send(*[c.Play(at_once=True)] * (resume and not hushed()))
 
     def use_instrument(self, instrument: Instrument) -> None:
         """Choose the present output's instrument. Until then, `--instrument` holds for every output."""

@@ -22,7 +22,8 @@ class Terminal:
     """Remembers the terminal as it was found. It can be pickled, so another process can put it back."""
 
     def __init__(self) -> None:
-        self._attributes: list[Any] = [] if sys.platform == "win32" else termios.tcgetattr(_OUT)
+        if sys.platform != "win32":
+            self._attributes = termios.tcgetattr(_OUT)
 
     def restore(self) -> None:
         if sys.platform != "win32":
@@ -43,8 +44,9 @@ class Terminal:
 
     def foreground(self) -> int | None:
         """The job that has the terminal, if it is our controlling one."""
-        with suppress(OSError):
-            return None if sys.platform == "win32" else os.tcgetpgrp(_OUT)
+        if sys.platform != "win32":
+            with suppress(OSError):
+                return os.tcgetpgrp(_OUT)
         return None
 
 

@@ -126,3 +126,16 @@ async def test_a_dead_engine_is_silenced_told_of_and_revived(show, held, fifo):
         await user.press("space")
         await user.until(lambda: "pedal" in fifo.read().down)
         assert user.now.values["level"] == 3
+
+
+async def test_a_panic_during_a_change_of_output_holds(show, held):
+    async with show(held) as user:
+        opening, go, use = threading.Event(), threading.Event(), user.session.use_output
+        user.session.use_output = lambda name: (opening.set(), go.wait(), use(name))
+        await user.answer("d", "none")
+        await user.until(opening.is_set)
+        await user.press("x")
+        await user.until(lambda: user.desk.hushed)
+        go.set()
+        await user.sees("now goes to none")
+        assert user.session.sync().state == "paused"

@@ -23,7 +23,7 @@ def choose_output(app: AgogicApp) -> None:
         def tell(_: None) -> None:
             desk.messages.say(f"The music now goes to {desk.session.report.output}.")
 
-        desk.jobs.start(f"Opening {name}", lambda _: desk.stage.use_output(name), tell)
+        desk.jobs.start(f"Opening {name}", lambda _: desk.stage.use_output(name, lambda: desk.hushed), tell)
 
     def use_raw(text: str, confirmed: bool) -> None:
         path = raw_path(RAW + text)
