@@ -9,10 +9,10 @@ import numpy as np
 
 from rules.errors import SettingsError
 from rules.learned.inputs import inputs
-from rules.learned.model import Model, load_model, shipped_model
+from rules.learned.model import TRAITS, Model, load_model, shipped_model
 from rules.playing.arrays import Floats
 from rules.playing.loudness import unshaped_share
-from rules.playing.terms import columns, level_before_db
+from rules.playing.terms import SHORTEST_SHARE, columns, level_before_db, share_before
 from rules.rule import SIDES, Deltas, Side
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ SHIPPED = Path(__file__).with_name("pianists.npz")
 
 LIMITS: dict[Side, float] = {"tempo": 0.5, "level": 8.0, "articulation": 1.0}  # never quite reached
 MOST_STACCATO_LENGTHENING = 0.1
+MOST_OVERLAP_MS = 100.0
+MOST_PARTED_SHARE = 0.9  # of a note before a rest, or before its own key
 LEAST_DYNAMICS = 0.7  # the share of the written contrasts that the whole sum must keep
 
 # For each of the model's traits: how far a score may fall short of every piece that the model has learnt
@@ -51,13 +53,11 @@ def outputs(context: Context, model: Model) -> dict[Side, Floats]:
     tempo = _limited("tempo", tempo - tempo.mean())
     held = _limited("articulation", held - held.mean() + model.touch)
     held = np.where(notes.bound, np.maximum(held, 0), held) * np.where(held < 0, notes.lift_share, 1)
-    staccato = notes.marked("staccato", "staccatissimo")
-    # A note that is held on must neither blur the next chord nor fill a written rest.
-    most = np.where(staccato | notes.before_rest, MOST_STACCATO_LENGTHENING, np.inf)
+    beyond_keys = model.least[TRAITS.index("keyboard")] < 1  # a pianist's touch is not a singer's
     return {
         "tempo": tempo - context.steps.mean(tempo),
         "level": _with_dynamics(context, _limited("level", level_db - level_db.mean())),
-        "articulation": np.minimum(held, most) * notes.keyboard,
+        "articulation": np.minimum(held, _most_held(context)) * (notes.keyboard | beyond_keys),
     }
 
 
@@ -79,12 +79,23 @@ def trust(context: Context, model: Model) -> float:
     return float(np.prod(shares))
 
 
+def _most_held(context: Context) -> Floats:
+    """A note that is held on must not blur the next chord, fill a rest or lose its staccato."""
+    notes = context.notes
+    share = np.where(
+        notes.before_rest | notes.repeated, MOST_PARTED_SHARE, 1 + MOST_OVERLAP_MS / notes.length_ms
+    )
+    most = np.log(share / np.maximum(share_before(context, "learned"), SHORTEST_SHARE)).clip(0)
+    return np.where(notes.marked("staccato", "staccatissimo"), MOST_STACCATO_LENGTHENING, most)
+
+
 def _with_dynamics(context: Context, level_db: Floats) -> Floats:
     """Pianists make less of sparse marks than a listener who follows the score expects."""
-    written_db: Floats = context.column("dynamics", "level")[context.notes.is_pitched]
+    written_db = context.column("dynamics", "level")[context.notes.is_pitched]
     written_db = written_db - written_db.mean()
     kept = (level_before_db(context, "learned") + level_db) @ written_db / max(written_db @ written_db, 1e-9)
-    return level_db + min(1.0, max(0.0, LEAST_DYNAMICS - float(kept))) * written_db
+    restored_db: Floats = level_db + min(1.0, max(0.0, LEAST_DYNAMICS - float(kept))) * written_db
+    return restored_db
 
 
 def _model(given: Path | Model | None) -> Model | None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 DEEP_PITCH = 48  # below this the bass gains weight again
 ECHO_MS = 1000.0  # a key that is struck again within about this time is part of a figure
 BUSY_REACH_MS = (1950.0, 1500.0)  # back and ahead
-SHARE_BY_SWELL_DB = ((0.5, 2.0), (1.0, 0.35))
+SHARE_BY_SWELL_DB = ((0.5, 2.0), (1.0, 0.35))  # by the deviation of the notes' own levels
 PLAIN_DEGREES = (0, 2, 4, 5, 7)  # semitones above the tonic
 
 
@@ -54,25 +54,20 @@ def contour(context: Context) -> Deltas:
 def intensity(context: Context) -> Deltas:
     notes, steps = context.notes, context.steps
     plain = among((notes.pitch - steps.tonic[notes.step]) % 12, PLAIN_DEGREES)
+    accented = notes.nearby(notes.marked("accent", "marcato", "sforzando"), 4000)
     level = {
         "many notes": (2.8, _busyness(context)),
         "thick chords": (-1.8, notes.nearby(np.log(notes.struck), 1000)),
         "octaves": (3.8, notes.nearby(notes.has_octave, 2000)),
         "wide range": (0.85, notes.nearby(notes.below_top + notes.above_bass, 2000) / 12),
         "dark or remote notes": (3.8, notes.nearby(~plain, 4000)),
-        "among accents": (
-            3.7,
-            np.sqrt(notes.nearby(notes.marked("accent", "marcato", "sforzando"), 4000).clip(0)),
-        ),
+        "among accents": (3.7, np.sqrt(accented.clip(0))),
         "later in the piece": (0.93, notes.onset_ms / max(60_000.0, notes.onset_ms[-1])),
         "holding back": (-5.3, np.maximum(0, -context.column("tempo-marks", "tempo"))[notes.step]),
     }
     scale = unshaped_share(context)
-    return blend(
-        context,
-        "intensity",
-        level={name: (db, scale * v) for name, (db, v) in _centred(context, level).items()},
-    )
+    scaled = {name: (db, scale * values) for name, (db, values) in _centred(context, level).items()}
+    return blend(context, "intensity", level=scaled)
 
 
 def unshaped_share(context: Context) -> float:

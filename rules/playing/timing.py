@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 MOMENT_MS = 300.0  # how far ahead of an event the time is taken: just before it,
 BREATH_MS = 900.0  # over a beat or two,
 PASSAGE_MS = 2000.0  # or over a bar or so
+MELODY_LIFT = 0.5  # a tune must still sing across the bar line
 FULL_CLOSE_NOTES = 400  # a smaller piece closes more simply
 
 STRICTEST = 0.35  # the share of the rubato that is left in plain counterpoint, or in a bare tune
@@ -37,11 +38,9 @@ def closing(context: Context) -> Deltas:
 def lingering(context: Context) -> Deltas:
     steps = context.steps
     sections = steps.at(floats(bar.onset_ms for bar in context.score.bars if bar.section))
+    sections |= steps.at(steps.phrase_starts_ms(4))
     tempo = {
-        "before a section": (
-            0.05,
-            before(context, sections | steps.at(steps.phrase_starts_ms(4)), BREATH_MS),
-        ),
+        "before a section": (0.05, before(context, sections, BREATH_MS)),
         "before a new dynamic": (0.1, before(context, steps.at(steps.marks_ms("dynamic")), BREATH_MS)),
         "before a silence": (0.15, before(context, steps.sounding == 0, PASSAGE_MS)),
         "at a breath mark": (0.1, context.notes.step_max(context.notes.marked("breath"))),
@@ -54,26 +53,19 @@ def lingering(context: Context) -> Deltas:
 
 def placing(context: Context) -> Deltas:
     notes, steps = context.notes, context.steps
-    longer = np.clip(np.log(notes.length_ms / notes.previous_ms), 0, 2) * ~notes.after_rest
+    longer = np.clip(np.log(notes.length_ms / notes.previous_ms), 0, 2) * (notes.melody & ~notes.after_rest)
     lengths, thickness = np.log(steps.length_ms), np.log(np.maximum(steps.struck, 1))
     leaps = np.clip(np.abs(notes.interval_in) / 12 - 0.5, 0, 1.5)
+    stops = np.clip(lengths - shifted(lengths, -1), 0, 1.5)
+    spread = notes.step_max(notes.marked("arpeggio", "grace"))
     slurs = notes.step_max(notes.marked("slur-start"))
     tempo = {
-        "before a long melody note": (
-            0.14,
-            before(context, notes.step_max(longer * notes.melody), MOMENT_MS),
-        ),
-        "before motion stops": (
-            0.11,
-            before(context, np.clip(lengths - shifted(lengths, -1), 0, 1.5), MOMENT_MS),
-        ),
+        "before a long melody note": (0.14, before(context, notes.step_max(longer), MOMENT_MS)),
+        "before motion stops": (0.11, before(context, stops, MOMENT_MS)),
         "before a leap": (0.18, before(context, notes.step_max(leaps), MOMENT_MS)),
         "before a slur": (0.11, before(context, slurs, MOMENT_MS)),
         "starting a slur": (0.07, after(context, slurs, MOMENT_MS)),
-        "before a spread chord": (
-            0.07,
-            before(context, notes.step_max(notes.marked("arpeggio", "grace")), MOMENT_MS),
-        ),
+        "before a spread chord": (0.07, before(context, spread, MOMENT_MS)),
         "on a full chord": (0.09, np.maximum(0, thickness - steps.nearby(thickness, 3000))),
     }
     return blend(context, "placing", tempo=rubato(context, tempo))
@@ -89,7 +81,8 @@ def meter(context: Context) -> Deltas:
         "on a downbeat": (0.12, after(context, downbeats, MOMENT_MS)),
     }
     level = {"strong beat is louder": (0.8, notes.centred(strength))}
-    articulation = {"lifted before a strong beat": (-0.31, next_strength * notes.liftable)}
+    lifts = notes.liftable * notes.keyboard * np.where(notes.melody, MELODY_LIFT, 1.0)
+    articulation = {"lifted before a strong beat": (-0.34, next_strength * lifts)}
     return blend(context, "meter", tempo=rubato(context, tempo), level=level, articulation=articulation)
 
 

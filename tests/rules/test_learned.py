@@ -121,7 +121,7 @@ def test_no_model_shortens_a_slur_or_joins_a_staccato(tmp_path):
     score = in_bars(melody([60, 62] * 4, marks={1: "legato", 4: "staccato"}))
     short, long = (Context(score, changed(tmp_path, touch=t)).deltas("learned").length_ms for t in (-1, 1))
     assert short[1] == 0 > short[3]
-    assert long[4] < 30 < 100 < long[2]
+    assert long[4] < 30 < 50 < long[2] < 150
 
 
 def test_a_network_learns_what_no_straight_line_can_whatever_each_pieces_offset():

@@ -2,13 +2,14 @@
 
 import csv
 import json
+import shutil
 import subprocess
 import sys
 
 import numpy as np
-import pytest
 
 from rules.compiler import compile_score
+from rules.learned.performer import SHIPPED
 from rules.palette_file import load_palette
 from scores.analysis import analyse
 from scores.model import Direction
@@ -69,21 +70,17 @@ def test_a_recording_keeps_its_timing_and_its_velocities(shared, tmp_path):
     assert (np.abs(np.subtract(*plays)).max(axis=0) < (10, 0.01)).all()
 
 
-@pytest.mark.parametrize(
-    ("flags", "least"),
-    [(["--k", "learned=0"], (0.65, 0.72, 0.5)), ([], (0.65, 0.72, 0.5))],
-    ids=["rules", "all"],
-)
-def test_it_plays_like_pianists(shared, tmp_path, flags, least):
+def test_it_plays_like_pianists(shared, tmp_path):
     """A guard against slips, and no measure: these pieces are among those that were fitted."""
-    corpus = shared / "data" / "pianists"
-    for name in SHORT_PIECES:
-        (tmp_path / f"{name}.csv.gz").write_bytes((corpus / f"{name}.csv.gz").read_bytes())
-        assert (
-            main(["render", str(corpus / f"{name}.musicxml"), "-o", str(tmp_path / f"{name}.csv"), *flags])
-            == 0
-        )
-    command = [sys.executable, shared / "tools" / "compare_pianists.py", tmp_path, tmp_path]
-    means = json.loads(subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1])
-    assert np.greater([means["tempo"], means["loudness"], means["articulation"]], least).all(), means
-    assert 0.5 < means["tempo_spread"] < 1.2 and 0.5 < means["loudness_spread"] < 1.2
+    corpus, found = shared / "data" / "pianists", []
+    for k in ("learned=0", "learned=1"):
+        for name in SHORT_PIECES:
+            shutil.copyfile(corpus / f"{name}.csv.gz", tmp_path / f"{name}.csv.gz")
+            score, table = corpus / f"{name}.musicxml", tmp_path / f"{name}.csv"
+            assert main(["render", str(score), "-o", str(table), "--k", k]) == 0
+        command = [sys.executable, shared / "tools" / "compare_pianists.py", tmp_path, tmp_path]
+        means = json.loads(subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1])
+        assert 0.5 < means["tempo_spread"] < 1.2 and 0.5 < means["loudness_spread"] < 1.2
+        found.append([means["tempo"], means["loudness"], means["articulation"]])
+    assert np.greater(found[0], (0.65, 0.72, 0.5)).all(), found
+    assert not SHIPPED.exists() or np.greater(found[1], found[0]).all(), found
