@@ -15,7 +15,7 @@ from sequencer.weights import CONTRAST_GAPS, Weights
 # The sliders whose gap a styled note still keeps, and those that a neutral one does.
 _GAPS = [DART_COLUMNS.index(name) for name in ("punctuation", "repetition")]
 _NEUTRAL_GAPS = [*_GAPS, DART_COLUMNS.index("overall-articulation")]
-_LEAST_SHARE = 0.3  # of a note, that a curve and the linear columns leave unless one alone takes more
+LEAST_SHARE = 0.3  # of a note, that a curve and the linear columns leave unless one alone takes more
 
 
 @dataclass(slots=True)
@@ -80,7 +80,7 @@ class Shaper:
         if weights.options["articulation"] != "bresin":
             return end_ms + linear_ms
         curved_ms = self._curved_end_ms(note, clock) - end_ms
-        floor_ms = min(curved_ms, linear_ms, (_LEAST_SHARE - 1) * note.length_ms)
+        floor_ms = min(curved_ms, linear_ms, (LEAST_SHARE - 1) * note.length_ms)
         return end_ms + max(curved_ms + linear_ms, floor_ms)
 
     def _curved_end_ms(self, note: Note, clock: _Clock) -> float:

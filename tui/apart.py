@@ -13,7 +13,7 @@ from pathlib import Path
 from pdmfile.piece import Piece
 from rules.loading import locate
 from scores.errors import ScoreError, ScoreWarning
-from tui import console, options
+from tui import console, inputs
 
 _LIGHT = (".pdm", ".mus")  # read sooner than a process could start
 
@@ -21,12 +21,12 @@ _LIGHT = (".pdm", ".mus")  # read sooner than a process could start
 def piece_apart(
     source: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None
 ) -> Piece:
-    """As `options.piece_from`."""
+    """As `inputs.piece_from`."""
     if progress is None:
         with console.progress(Path(source).name) as report:
             return piece_apart(source, args, report)
     if locate(source).suffix.lower() in _LIGHT:
-        return options.piece_from(source, args, progress)
+        return inputs.piece_from(source, args, progress)
     context = multiprocessing.get_context("spawn")
     news, sender = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(source, args, sender), name="reader", daemon=True)
@@ -54,7 +54,7 @@ def _serve(source: str, args: argparse.Namespace, sender: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with console.warnings_shown(lambda text: sender.send(ScoreWarning(text))):
         try:
-            sender.send(options.piece_from(source, args, sender.send))
+            sender.send(inputs.piece_from(source, args, sender.send))
         except console.MISTAKES as fault:
             sender.send(fault)
 

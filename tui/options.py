@@ -1,8 +1,6 @@
-"""The flags that several commands share, and what they ask of the engine."""
+"""The flags that shape a performance, and what they ask of the engine."""
 
 import argparse
-import os
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +8,6 @@ from typing import Any
 from pdmfile.piece import Piece
 from rules.controls import MAIN_CONTROLS, OPTIONS, setting
 from rules.errors import SettingsError
-from rules.loading import load_piece, locate
 from rules.mapping import load_map
 from rules.palette import Palette
 from rules.palette_file import EMOTIONS, load_emotion, load_palette
@@ -21,9 +18,8 @@ from sequencer import commands as c
 from sequencer.instrument import Instrument
 from sequencer.instrument_file import load_instrument
 from sequencer.rehearsal import checked
-from tui import console
+from tui.inputs import add_reading
 
-SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled piece's name"
 _METAVARS = {"tempo": "FACTOR", "level": "DB", "melody": "DB", "lead": "AMOUNT"}
 _OPTION_FLAGS = ("articulation", "staccato-context", "variation", "pedal", "hammer", "anchor")
 
@@ -43,14 +39,6 @@ class Setup:
         style_map = load_map(self.map_path, piece)
         style_map.check(self.style)
         return [c.UseMap(style_map)]
-
-
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading the score")
-    group.add_argument("--no-repeats", action="store_true", help="play straight through, without repeats")
-    group.add_argument(
-        "--model", metavar="FILE", type=Path, help="the learned performer, from `agogic learn`"
-    )
 
 
 def add_performance(parser: argparse.ArgumentParser) -> None:
@@ -105,26 +93,6 @@ def setup_from(args: argparse.Namespace) -> Setup:
         commands.append(c.UseStyle(style))
     instrument = load_instrument(args.instrument) if args.instrument else None
     return Setup(palette, tuple(commands), instrument, style, args.map)
-
-
-def piece_from(source: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None) -> Piece:
-    """Load a score as the flags ask. With no `progress`, a slow load shows its own on the terminal."""
-    if progress:
-        return load_piece(source, repeats=not args.no_repeats, model=args.model, progress=progress)
-    with console.progress(Path(source).name) as report:
-        return piece_from(source, args, report)
-
-
-def inputs_of(args: argparse.Namespace, *scores: str) -> list[str | Path]:
-    """Every file that a command reads."""
-    flags = ("palette", "instrument", "style", "map", "take", "model", "soundfont")
-    return [*map(locate, scores), *filter(None, (getattr(args, flag, None) for flag in flags))]
-
-
-def refuse_overwriting(output: Path, inputs: Iterable[str | Path]) -> None:
-    for source in inputs:
-        if os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
-            raise SettingsError(f"{output}: would be written over the input; choose another name")
 
 
 def _point(text: str) -> tuple[float, float]:

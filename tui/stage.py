@@ -19,7 +19,7 @@ from sequencer.instrument_file import load_instrument, suggest_instrument
 from sequencer.outputs.output import NONE, RAW, SYNTH, is_port
 from sequencer.preferences import load_preferences, remember
 from sequencer.session import Session
-from tui import console, options
+from tui import console, inputs, options
 from tui.rehearsal_options import rehearsal_from, take_from
 from tui.tour import tour
 
@@ -35,7 +35,7 @@ class Stage:
         self,
         args: argparse.Namespace,
         last_will: Callable[[], None] | None = None,
-        read: Callable[..., Piece] = options.piece_from,
+        read: Callable[..., Piece] = inputs.piece_from,
     ) -> None:
         self.args, self.read = args, read
         self.setup = options.setup_from(args)
@@ -132,7 +132,7 @@ class Stage:
                 remote.close()
 
     def refuse_overwriting(self, path: Path) -> None:
-        options.refuse_overwriting(path, options.inputs_of(self.args, *self.sources))
+        inputs.refuse_overwriting(path, inputs.inputs_of(self.args, *self.sources))
 
     def _check_files(self) -> None:
         if self.args.take and not self.sources:

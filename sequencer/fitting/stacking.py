@@ -6,7 +6,7 @@ import numpy as np
 
 from pdmfile.piece import DART_COLUMNS, DT_COLUMNS
 from sequencer.fitting.solver import Floats
-from sequencer.shaping import _LEAST_SHARE
+from sequencer.shaping import LEAST_SHARE
 from sequencer.weights import LEAST_STACKED_LENGTH, LEAST_STACKED_SHAPE
 
 
@@ -22,7 +22,7 @@ def lengthenings_ms(names: Sequence[str], table: Floats, values: Floats, lengths
 def with_curves_ms(linear_ms: Floats, curves_ms: Floats, lengths_ms: Floats) -> Floats:
     """`curves_ms` has a row for each of Bresin's curves. Where two shorten a note, the greater counts."""
     curved_ms = np.minimum(curves_ms.min(axis=0), 0) + np.maximum(curves_ms.max(axis=0), 0)
-    return _floored(linear_ms, curved_ms, (_LEAST_SHARE - 1) * lengths_ms)
+    return _floored(linear_ms, curved_ms, (LEAST_SHARE - 1) * lengths_ms)
 
 
 def _stacked(

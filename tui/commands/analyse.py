@@ -9,13 +9,13 @@ from rules.errors import SettingsError
 from rules.palette_file import save_palette
 from sequencer.instrument_file import load_instrument
 from sequencer.rehearsal import checked
-from tui import console, options
+from tui import console, inputs
 from tui.commands.plot import SUFFIXES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("score", metavar="SCORE", help=options.SCORE_HELP)
+    add("score", metavar="SCORE", help=inputs.SCORE_HELP)
     add("recording", metavar="PERFORMANCE.mid", type=Path, help="a MIDI recording of all or part of it")
     add("-o", "--output", metavar="FILE", type=Path, help="save the settings as a palette (.toml)")
     add("--plot", metavar="FILE", type=Path, help="draw the student over the model (.png or .svg)")
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
         if output and output.suffix.lower() not in suffixes:
             raise SettingsError(f"{output}: the name must end in {' or '.join(suffixes)}")
         if output:
-            options.refuse_overwriting(output, [args.recording, *options.inputs_of(args, args.score)])
+            inputs.refuse_overwriting(output, [args.recording, *inputs.inputs_of(args, args.score)])
     instrument, seed = load_instrument(args.instrument), checked({"seed": args.seed})["seed"]
     with console.progress(args.recording.name) as report:
         from rules.alignment.aligner import align_recording

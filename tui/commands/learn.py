@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from pdmfile.files import plain
 from rules.errors import SettingsError
 from rules.loading import locate
-from tui import console, options
+from tui import console, inputs
 
 if TYPE_CHECKING:
     from rules.alignment.aligner import Alignment
@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
     if len(args.pairs) % 2:
         raise SettingsError(f"{args.pairs[-1]}: has no partner; give each SCORE and then its PERFORMANCE.mid")
     pairs = list(zip(args.pairs[::2], map(Path, args.pairs[1::2]), strict=True))
-    options.refuse_overwriting(args.output, [*(locate(score) for score, _ in pairs), *args.pairs[1::2]])
+    inputs.refuse_overwriting(args.output, [*(locate(score) for score, _ in pairs), *args.pairs[1::2]])
     _check_output(args.output)
     with console.progress(args.output.name) as report:
         report("Pairing the notes")

@@ -13,7 +13,7 @@ from rules.palette_file import load_palette
 from rules.tomlfile import spelled, whole
 from scores.errors import ScoreError
 from sequencer.errors import OutputError
-from tui import console, options
+from tui import console, inputs
 from tui.commands import play
 from tui.listening.answers import prepare, read_answers
 from tui.listening.summary import summarise
@@ -27,7 +27,7 @@ _MAX_SEED = 999_999_999  # a spreadsheet keeps every digit of this
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("scores", metavar="SCORE", nargs="*", help=f"{options.SCORE_HELP} (default: bundled pieces)")
+    add("scores", metavar="SCORE", nargs="*", help=f"{inputs.SCORE_HELP} (default: bundled pieces)")
     add("--test", type=spelled, choices=(_LEAD, LEVER, CHOICE, EMOTION), help="lead is Bjurling's test of "
         "melody lead, whose two parts are lever and choice; emotion is Bresin's (default: lead)")  # fmt: skip
     add("--ab", nargs=2, metavar=("A", "B"), help="compare two palettes blind, by name or file")

@@ -5,13 +5,13 @@ import sys
 from pathlib import Path
 
 from rules.errors import SettingsError
-from tui import options
+from tui import inputs, options
 from tui.rehearsal_options import add_rehearsal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scores", metavar="SCORE", nargs="*", help=f"{options.SCORE_HELP}; several make a set list"
+        "scores", metavar="SCORE", nargs="*", help=f"{inputs.SCORE_HELP}; several make a set list"
     )
     add_live(parser)
 

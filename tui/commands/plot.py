@@ -6,14 +6,14 @@ from pathlib import Path
 from rules.errors import SettingsError
 from scores.errors import ScoreError
 from sequencer.instrument_file import load_instrument
-from tui import console, options
+from tui import console, inputs, options
 
 SUFFIXES = (".png", ".svg")
 _NAMED_FLAGS = ("palette", "emotion", "pad", "tempo", "level", "melody", "lead", "style", "map")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("score", metavar="SCORE", help=options.SCORE_HELP)
+    parser.add_argument("score", metavar="SCORE", help=inputs.SCORE_HELP)
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help="a .png or .svg")
     parser.add_argument("--shares", action="store_true", help="also draw what each rule contributes")
     options.add_performance(parser)
@@ -22,9 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.output.suffix.lower() not in SUFFIXES:
         raise SettingsError(f"{args.output}: the name must end in .png or .svg")
-    options.refuse_overwriting(args.output, options.inputs_of(args, args.score))
+    inputs.refuse_overwriting(args.output, inputs.inputs_of(args, args.score))
     setup = options.setup_from(args)
-    piece = options.piece_from(args.score, args)
+    piece = inputs.piece_from(args.score, args)
     if not piece.notes:
         raise ScoreError(f"{args.score}: has no notes to draw")
     commands = [*setup.commands, *setup.map_for(piece)]

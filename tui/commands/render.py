@@ -5,12 +5,12 @@ from pathlib import Path
 
 from rules.errors import SettingsError
 from sequencer.instrument_file import load_instrument
-from tui import console, options
+from tui import console, inputs, options
 from tui.rehearsal_options import add_rehearsal, rehearsal_from, take_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("score", metavar="SCORE", help=options.SCORE_HELP)
+    parser.add_argument("score", metavar="SCORE", help=inputs.SCORE_HELP)
     parser.add_argument(
         "-o", "--output", metavar="FILE", type=Path, required=True, help="a .mid, .wav or .csv"
     )
@@ -25,9 +25,9 @@ def run(args: argparse.Namespace) -> None:
     is_wav = check_suffix(args.output) == ".wav"
     if args.soundfont and not is_wav:
         raise SettingsError(f"--soundfont makes a .wav, not {args.output}")
-    options.refuse_overwriting(args.output, options.inputs_of(args, args.score))
+    inputs.refuse_overwriting(args.output, inputs.inputs_of(args, args.score))
     setup = options.setup_from(args)
-    piece = options.piece_from(args.score, args)
+    piece = inputs.piece_from(args.score, args)
     commands = [*setup.commands, *setup.map_for(piece), *rehearsal_from(args, piece)]
     take = take_from(args, piece, args.score)
     if take and (setup.instrument or is_wav):

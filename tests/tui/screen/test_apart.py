@@ -4,7 +4,7 @@ import mido
 import pytest
 
 from scores.errors import ScoreError, ScoreWarning
-from tui import cli, options
+from tui import cli, inputs
 from tui.apart import piece_apart
 
 ARGS = cli.build_parser("play").parse_args(["play"])
@@ -19,7 +19,7 @@ def test_the_piece_its_progress_and_its_warnings_come_through(tmp_path):
     with pytest.warns(ScoreWarning, match="cut.mid"):
         piece = piece_apart(str(path), ARGS, steps.append)
     with pytest.warns(ScoreWarning):
-        assert piece == options.piece_from(str(path), ARGS)
+        assert piece == inputs.piece_from(str(path), ARGS)
     assert piece.notes and steps
 
 

@@ -5,7 +5,7 @@ import threading
 
 from rules.palette_file import load_palette
 from scores import bundled
-from tui import options
+from tui import inputs
 from tui.screen.keys import ACTIONS
 
 
@@ -42,7 +42,7 @@ async def test_a_file_is_found_through_folders_and_a_bad_one_leaves_the_music_pl
 
 
 async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(show, held):
-    go, load = threading.Event(), options.piece_from
+    go, load = threading.Event(), inputs.piece_from
 
     def slowly(source, args, progress):
         progress("Counting rests")
