@@ -47,7 +47,7 @@ def learned(context: Context) -> Deltas:
 
 
 def outputs(context: Context, model: Model) -> dict[Side, Floats]:
-    """Each side's output, with the piece's mean tempo and level kept, and its dynamics, slurs and staccatos."""
+    """Each side's output, which keeps the mean tempo and level, and the dynamics, slurs and staccatos."""
     notes, seen = context.notes, inputs(context)
     tempo, level_db, held = (model.networks[side](seen[side]) for side in SIDES)
     tempo = _limited("tempo", tempo - tempo.mean())
