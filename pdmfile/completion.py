@@ -7,8 +7,8 @@ from itertools import groupby
 from statistics import fmean
 
 from pdmfile.piece import DART_COLUMNS, DRUM_CHANNEL, Note, Piece, Track
+from pdmfile.values import ROUNDING_MS
 
-_ROUNDING_MS = 2.0  # Director Musices rounds times and lengths apart
 _MARK_COLUMNS = {
     mark: DART_COLUMNS.index(column)
     for mark, column in (("repeated", "repetition"), ("legato", "legato"), ("staccato", "staccato"))
@@ -19,13 +19,15 @@ def completed(piece: Piece) -> Piece:
     """Return the piece with an id, a voice and an onset interval on every note, and a melody."""
     notes = piece.notes
     described = all(note.voice is not None and note.ioi_ms is not None for note in notes)
-    has_melody = any(note.melody for note in notes)
-    if described and has_melody and all(note.id for note in notes):
+    melody_known = described or any(
+        note.melody for note in notes
+    )  # a file that describes its notes may have none
+    if described and all(note.id for note in notes):
         return piece
     bare = sorted({note.channel for note in notes if note.voice is None} - {t.channel for t in piece.tracks})
     tracks = piece.tracks + tuple(Track(channel=channel) for channel in bare)
     voices = _voices(notes, tracks)
-    melody = set() if has_melody else _melody(notes, voices)
+    melody = set() if melody_known else _melody(notes, voices)
     onsets_ms: dict[int, list[float]] = defaultdict(list)
     for note, voice in zip(notes, voices, strict=True):
         onsets_ms[voice].append(note.time_ms)
@@ -84,7 +86,7 @@ def _top_line(notes: tuple[Note, ...], indices: list[int], *, held: bool) -> lis
         top = max(chord, key=lambda index: notes[index].pitch)
         last = notes[line[-1]] if line and held else None
         if not (
-            last and last.pitch > notes[top].pitch and last.time_ms + last.length_ms > time_ms + _ROUNDING_MS
+            last and last.pitch > notes[top].pitch and last.time_ms + last.length_ms > time_ms + ROUNDING_MS
         ):
             line.append(top)
     return line
@@ -92,8 +94,8 @@ def _top_line(notes: tuple[Note, ...], indices: list[int], *, held: bool) -> lis
 
 def _ioi_ms(note: Note, onsets_ms: list[float]) -> float:
     """The time to the voice's onset at the note's end, or its own length where a rest follows."""
-    following = bisect_right(onsets_ms, max(note.time_ms, note.time_ms + note.length_ms - _ROUNDING_MS))
-    if following < len(onsets_ms) and onsets_ms[following] - note.time_ms <= note.length_ms + _ROUNDING_MS:
+    following = bisect_right(onsets_ms, max(note.time_ms, note.time_ms + note.length_ms - ROUNDING_MS))
+    if following < len(onsets_ms) and onsets_ms[following] - note.time_ms <= note.length_ms + ROUNDING_MS:
         return onsets_ms[following] - note.time_ms
     return note.length_ms
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pdmfile.piece import Piece
+from pdmfile.values import ROUNDING_MS
 
-_SLACK_MS = 2.0  # Director Musices rounds times to whole ms
 _SLACK_Q = 0.02
 _MAX_BARS = 20_000  # where bars are counted rather than marked
 _MAX_BEATS = 64  # in a bar; a longer one is a cadenza
@@ -78,10 +78,6 @@ class Grid:
         into_q = max(0.0, self.quarters_at(time_ms) - measure.start_q) + measure.skipped_q
         return measure.number, 1 + into_q / measure.unit_q
 
-    def find(self, number: int, from_ms: float = 0.0) -> Measure | None:
-        """The first bar of this number that has not ended by `from_ms`; a repeat brings a number again."""
-        return next((m for m in self.measures if m.number == number and m.end_ms > from_ms), None)
-
     def time_of(self, measure: Measure, beat: float) -> float:
         """The time of a place in a bar, given in the meter's units from 1."""
         into_q = (beat - 1) * measure.unit_q - measure.skipped_q
@@ -92,6 +88,7 @@ class Grid:
         step_q = beat_q or measure.beat_q
         first = math.ceil(measure.skipped_q / step_q - _SLACK_Q)
         count = math.ceil((measure.skipped_q + measure.length_q) / step_q - _SLACK_Q)
+        count = min(count, first + _MAX_BEATS)
         return [
             Beat(self.time_of(measure, 1 + n * step_q / measure.unit_q), n == 0) for n in range(first, count)
         ]
@@ -112,7 +109,7 @@ class Grid:
         for _ in range(_MAX_BARS):
             beats, unit = _meter_at(meters, time_ms)
             time_ms, number = self.time_at(self.quarters_at(time_ms) + 4 * beats / unit), number + 1
-            if time_ms >= self.length_ms - _SLACK_MS:
+            if time_ms >= self.length_ms - ROUNDING_MS:
                 break
             starts[time_ms] = number
         return starts
@@ -152,7 +149,7 @@ def _tempos_from_bars(
     for index, (start_ms, end_ms) in enumerate(pairwise(starts_ms)):
         step_q = 0.25 if index == 0 else min(0.5, 4 / meter[1])
         length_q = round((end_ms - start_ms) / quarter_ms / step_q) * step_q
-        if not length_q or abs(length_q * quarter_ms - (end_ms - start_ms)) > _SLACK_MS:
+        if not length_q or abs(length_q * quarter_ms - (end_ms - start_ms)) > ROUNDING_MS:
             length_q = 4 * meter[0] / meter[1]
             if index == 0 and end_ms < length_q * quarter_ms:
                 length_q = end_ms / quarter_ms

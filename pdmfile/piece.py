@@ -1,6 +1,6 @@
 """A piece: notes at nominal times, with what each rule would do to them at k = 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _PHRASE_COLUMNS = (
     *(f"phrase-arch-{level}" for level in (4, 5, 6, 7)),
@@ -149,6 +149,7 @@ class Piece:
     pedals: tuple[Pedal, ...] = ()
     midi: tuple[Midi, ...] = ()
     unknown: tuple[Unknown, ...] = ()
+    source: str = field(default="", compare=False)  # the file that it was read from, if any
 
     @property
     def length_ms(self) -> float:

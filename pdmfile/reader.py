@@ -1,8 +1,10 @@
 """Reading a .pdm file, or a bare excerpt of one."""
 
 import os
+import re
 import warnings
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +20,22 @@ _WIDTHS = {"DT": len(piece.DT_COLUMNS), "DSL": len(piece.DSL_COLUMNS), "DART": l
 _DELTA_LIMITS = {"DT": 1e4, "DSL": MAX_LEVEL_DB, "DART": MAX_TIME_MS}
 _ROWS = {prefix + kind: kind for kind in _WIDTHS for prefix in ("", "X")}
 _DATA_BYTES = {0xA0: 2, 0xB0: 2, 0xC0: 1, 0xD0: 1, 0xE0: 2}
+_RUNS_ON = re.compile(
+    r"\n(?<=[^;\s]\n)\s*[\d.]+ (?:NOTE|BAR|DT|DSL|DART|PROGRAM|VOL|TRACKNAME) ", re.IGNORECASE
+)
 _MAX_WARNINGS = 10
 
 
 def read_pdm(path: str | os.PathLike[str]) -> piece.Piece:
     """Read a .pdm file. Raises PdmError; an unknown keyword is kept, with one PdmWarning."""
-    return parse_pdm(read_text(Path(path)), str(path))
+    return replace(parse_pdm(read_text(Path(path)), str(path)), source=os.path.abspath(path))
 
 
 def parse_pdm(text: str, source: str = "<text>") -> piece.Piece:
     reader = _Reader()
+    if runs_on := _RUNS_ON.search(text):
+        line = text.count("\n", 0, runs_on.start()) + 1
+        raise PdmError(f"{source}, line {line}: runs on into the next message; is a semicolon missing?")
     unknown_lines: dict[str, int] = {}
     for line, words in messages(text):
         keyword = ""

@@ -10,6 +10,7 @@ MAX_COLUMNS = 200
 MAX_LEVEL_DB = 1000.0
 MAX_DELAY_MS = 10_000.0
 MAX_BAR = 1_000_000
+ROUNDING_MS = 2.0  # Director Musices rounds times and lengths apart, each to a whole ms
 TIME_DECIMALS = 6  # sums of waits are rounded, so that times do not depend on how they were split
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")

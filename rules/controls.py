@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from rules import bresin
 from rules.catalogue import RULES
+from rules.errors import SettingsError
 from rules.tomlfile import known, number, spelled
 
 MAX_K = 5.0
@@ -104,6 +105,9 @@ def control_for(name: str) -> Control:
 
 def setting(name: str, value: object) -> tuple[dict[str, float], dict[str, str]]:
     """Check one setting as a person gave it, and return the controls and options that it sets."""
+    rule, _, side = spelled(name).partition(".")
+    if side and rule in TARGETS and f"{rule}.{side}" not in TARGETS:
+        raise SettingsError(f"{rule} has no side {side[:40]!r}; choose from {', '.join(TARGETS[rule])}")
     name = known(name, [*TARGETS, *OPTIONS], "rule or setting")
     if name in OPTIONS:
         word = {True: "on", False: "off"}[value] if isinstance(value, bool) else str(value)

@@ -92,7 +92,7 @@ def load_piece(
                 f"{path}: is compiled already, so the model is not used", ScoreWarning, stacklevel=2
             )
         return as_director_musices(read_pdm(path)) if dm else read_pdm(path)
-    return _compiled(path, repeats, model, dm, progress).piece
+    return replace(_compiled(path, repeats, model, dm, progress).piece, source=os.path.abspath(path))
 
 
 def save_piece(

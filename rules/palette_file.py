@@ -16,6 +16,7 @@ from rules.shelf import Shelf
 VERSION = 1
 PALETTES = Shelf("palette", Path(__file__).with_name("palettes"))
 EMOTIONS = ("happiness", "sadness", "anger", "tenderness", "fear", "solemnity")
+_ADJECTIVES = dict(zip(("happy", "sad", "angry", "tender", "fearful", "solemn"), EMOTIONS, strict=True))
 _EMOTION_CORNERS = ("happy", "tender", "angry", "sad")
 _MAX_DEPTH = 6
 
@@ -26,6 +27,7 @@ def load_palette(source: str | os.PathLike[str]) -> Palette:
 
 
 def load_emotion(name: str) -> Palette:
+    name = _ADJECTIVES.get(tomlfile.spelled(name), name)
     return _load(PALETTES.bundled / f"{tomlfile.known(name, EMOTIONS, 'emotion')}.toml", ())
 
 

@@ -9,10 +9,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pdmfile.piece import Piece
+from rules.errors import SettingsError
 from sequencer import commands as c
 from sequencer.commands import Command
 from sequencer.cues import Cues
-from sequencer.events import UNDER_WAY, Message, Opening, Snapshot
+from sequencer.events import AT_REST, UNDER_WAY, Message, Opening, Snapshot
 from sequencer.guard import Guard
 from sequencer.instrument import Instrument
 from sequencer.mixer import Mixer, Now
@@ -112,21 +113,39 @@ class Engine:
     def _obey_person(self, command: Command) -> None:
         if isinstance(command, c.PlayOrPause):
             command = c.Pause() if self.transport.state in UNDER_WAY else c.Play()
-        restarts = isinstance(command, c.Play) and self.transport.state == "ended"
+        if not self._is_possible(command):
+            return
+        ended = self.transport.state == "ended"
         if self.cues.until_touched and isinstance(command, c.Set | c.MovePad | c.Swap):
             self._replay(c.Replay(()))
         self._obey(command)
-        if isinstance(command, c.Play | c.Pause | c.Panic):
-            self.cues.hold(self.now_ms, not isinstance(command, c.Play))
-        if restarts or isinstance(command, c.Stop | c.Seek | c.GoTo):
+        under_way = self.transport.state in UNDER_WAY
+        if under_way or isinstance(command, c.Pause | c.Panic):
+            self.cues.hold(self.now_ms, not under_way)
+        if (ended and under_way) or isinstance(command, c.Stop | c.Seek | c.GoTo):
             self.cues.relocate(self.transport.playhead.at(self.now_ms))
+
+    def _is_possible(self, command: Command) -> bool:
+        """What the piece has no place for is dropped here, before it can spoil a take."""
+        try:
+            if isinstance(command, c.GoTo):
+                self.transport.timeline.require(command.bar)
+            elif isinstance(command, c.Rehearse):
+                self.transport.timeline.check(command.changes)
+        except SettingsError:
+            return False
+        return not (isinstance(command, c.Seek) and math.isnan(command.position_ms))
 
     def _obey(self, command: Command) -> None:
         transport, now_ms = self.transport, self.now_ms
         starts = isinstance(command, c.Play) and transport.state not in UNDER_WAY
         if starts or (isinstance(command, c.Tap) and transport.tap_starts(now_ms)):
             self._open()
-        if not isinstance(command, c.Load | c.Record | c.Replay):
+        if isinstance(command, c.Record) and transport.state == "counting":  # the take gets a whole count-in
+            self._obey(c.Pause())
+            self._obey(c.Play())
+            return
+        if not isinstance(command, c.Load | c.Replay):
             self.journal.append((now_ms, command))
         match command:
             case c.Play(at_once) if transport.state not in UNDER_WAY:
@@ -135,11 +154,10 @@ class Engine:
                 transport.pause(now_ms, everywhere=isinstance(command, c.Panic))
             case c.Stop():
                 transport.stop(now_ms)
-            case c.Seek(position_ms) if not math.isnan(position_ms):
+            case c.Seek(position_ms):
                 transport.seek(now_ms, position_ms)
             case c.GoTo(bar, beat):
-                if (position := transport.timeline.place(bar, beat)) is not None:
-                    transport.seek(now_ms, position)
+                transport.seek(now_ms, transport.timeline.place(bar, beat) or 0.0)
             case c.Tap(velocity):
                 self._tap(velocity)
             case c.UseInstrument(instrument) if instrument != self._guard.instrument:
@@ -155,9 +173,7 @@ class Engine:
                 self._loads += 1
                 self._load(piece)
             case c.Record() if transport.state in UNDER_WAY:
-                transport.conductor.begin(
-                    transport.playhead.at(now_ms), self._rehearsal.baton, upbeat=transport.state == "waiting"
-                )
+                transport.begin(now_ms, upbeat=transport.state == "waiting")
                 self._open()
                 self._adjust()
             case c.Replay():
@@ -233,7 +249,7 @@ class Engine:
             c.Rehearse(changes),
             *[c.Play(transport.state != "waiting")] * (transport.state in UNDER_WAY),
         ]
-        fresh = transport.state in ("stopped", "ended")
+        fresh = transport.state in AT_REST
         self.journal.append((self.now_ms, Opening(tuple(state), fresh)))
 
     def _now(self) -> Now:

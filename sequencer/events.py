@@ -9,6 +9,7 @@ from sequencer.rehearsal import Rehearsal
 
 State = Literal["stopped", "counting", "playing", "waiting", "paused", "ended"]
 UNDER_WAY: tuple[State, ...] = ("counting", "playing", "waiting")
+AT_REST: tuple[State, ...] = ("stopped", "ended")
 
 
 class Message(NamedTuple):

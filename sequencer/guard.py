@@ -10,6 +10,7 @@ from sequencer.delay_queue import DelayQueue
 from sequencer.events import Message
 from sequencer.instrument import Instrument
 from sequencer.keys import CONTROL, STRIKE, Keys, Press
+from sequencer.midi_clock import STOP
 from sequencer.sampler import Sampler
 
 SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
@@ -113,8 +114,8 @@ class Guard:
 
     def silence(self, time_ms: float, *, everywhere: bool = False) -> list[Message]:
         """Drop what is queued, and return what leaves no key or pedal down."""
-        self.queue.drain()
-        released = [Message(time_ms, *sent) for sent in self.keys.lift_all(time_ms)]
+        stops = [Message(time_ms, STOP)] * (STOP in self.queue.drain())  # a DAW must not miss it
+        released = stops + [Message(time_ms, *sent) for sent in self.keys.lift_all(time_ms)]
         released += (Message(time_ms, data) for data in self._sampler.silence())
         self._raised_ms = dict.fromkeys(self._pedal, time_ms)
         self._pedal = dict.fromkeys(self._pedal, 0)

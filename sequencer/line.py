@@ -8,6 +8,7 @@ from sequencer.errors import OutputError
 from sequencer.guard import ALL_CHANNELS, silence
 from sequencer.instrument import Instrument
 from sequencer.outputs.output import Output, open_output
+from sequencer.resting import resting
 
 ACTIVE_SENSING = b"\xfe"
 SENSING_MS = 150.0  # an instrument lets go after about 300
@@ -21,6 +22,7 @@ class Line:
         self.sent_ms = -math.inf
         self._down: set[tuple[int, int]] = set()  # channel nibble and key
         self._channels: set[int] = set()  # used since they were last silenced
+        self._set: dict[bytes, bytes] = {}  # each program, bend and controller as last sent
         self._latest: dict[tuple[int, int], tuple[float, bytes]] = {}
 
     def send(self, messages: Sequence[bytes], now_ms: float) -> None:
@@ -38,6 +40,8 @@ class Line:
             elif kind in (0x9, 0xB):
                 self._channels.add(channel + 1)
                 self._latest[kind, data[1]] = now_ms, data
+            if kind in (0xB, 0xC, 0xD, 0xE):
+                self._set[data[: 1 + (kind == 0xB)]] = data
             if kind == 0x9:
                 self._down.add((channel, data[1]))
             elif kind == 0x8 and not self.fault:
@@ -58,6 +62,14 @@ class Line:
         self.fault = None
         if messages := _releases(sorted(self._down)) + silence(sorted(self._channels)):
             self.send(messages, now_ms)
+
+    def leave(self, now_ms: float) -> None:
+        """Also undo the piece's settings, or a fade-out would leave the next piece silent."""
+        self.silence(now_ms)
+        changed = [data for _, data in sorted(self._set.items()) if resting(data) != [data]]
+        if messages := [message for data in changed for message in resting(data)]:
+            self.send(messages, now_ms)
+        self._set.clear()
 
     def is_echo(self, data: bytes, now_ms: float, instrument: Instrument, *, same_device: bool) -> bool:
         """A piano's own sensors give another velocity than was sent, so there the key alone decides."""

@@ -23,9 +23,7 @@ class Metronome:
         first = position_ms in timeline.beats(weights.rehearsal.beat_q)[1]
         if self.marks is not None:
             meter = timeline.grid.measure_at(position_ms + SNAP_MS).meter if first else None
-            self.marks.append(
-                BeatMark(self._performer.before_chord_ms(now_ms), travel_q + self._counted_q, meter)
-            )
+            self._mark(BeatMark(self._performer.before_chord_ms(now_ms), travel_q + self._counted_q, meter))
         if weights.rehearsal.metronome:
             self._performer.click(now_ms, first, weights, with_chord=with_chord)
 
@@ -44,6 +42,13 @@ class Metronome:
                 self._performer.click(time_ms, beat == 0, weights, with_chord=False)
                 if self.marks is not None:
                     meter = None if beat else measure.meter
-                    self.marks.append(BeatMark(time_ms, travel_q + self._counted_q + count_q, meter))
+                    self._mark(BeatMark(time_ms, travel_q + self._counted_q + count_q, meter))
         self._counted_q += bars * bar_q + into_q
         return now_ms + (bars * bar_q + into_q) * quarter_ms
+
+    def _mark(self, mark: BeatMark) -> None:
+        """A beat that a pause kept from sounding gives way to its second try."""
+        marks = self.marks if self.marks is not None else []
+        while marks and (marks[-1].travel_q > mark.travel_q - 0.01 or marks[-1].time_ms >= mark.time_ms):
+            marks.pop()
+        marks.append(mark)

@@ -64,7 +64,7 @@ class Mixer:
     def update(self, now: Now) -> None:
         self._updated_ms = now.time_ms
         for name, glide in list(self._glides.items()):
-            share = glide.elapsed(now) / glide.span
+            share = max(0.0, glide.elapsed(now) / glide.span)
             if share >= 1 - 1e-9:
                 del self._glides[name]
             self._put(

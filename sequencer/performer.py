@@ -38,6 +38,12 @@ class Performer:
         self.played: deque[Played] = deque()  # for the owner to drain
         self._piece = piece
         self._earliest_track_ms = min([0.0, *(track.delay_ms for track in piece.tracks)])
+        pitched = [
+            n.level_db + piece.tracks[n.voice or 0].volume_db
+            for n in piece.notes
+            if n.channel != DRUM_CHANNEL
+        ]
+        self._mean_level_db = sum(pitched) / max(1, len(pitched))
         self._recent: deque[Sounding] = deque()  # from the oldest that has not left the queue
         self._anchor_ms = 0.0
         self.lags_ms = (0.0, 0.0)  # the last chord's shortest and longest
@@ -45,6 +51,10 @@ class Performer:
     @property
     def instrument(self) -> Instrument:
         return self.guard.instrument
+
+    def forget(self) -> None:
+        self._anchor_ms, self.lags_ms = 0.0, (0.0, 0.0)
+        self.guard.keys.shift_ms = self.instrument.lookahead_ms
 
     def usual_lag_ms(self, weights: Weights) -> float:
         """From the engine's beat to the sound of an ordinary note."""
@@ -137,8 +147,10 @@ class Performer:
         self, notes: list[Note], pitches: list[int], shapes: list[Shape], weights: Weights
     ) -> list[float]:
         lead, goebl = weights.values["lead"], weights.options["hammer"] == "goebl"
-        travels_ms = [
-            self._usual_travel_ms(weights)
+        travels_ms = [  # drums have no hammer, and keep steadily in the middle of the band
+            self.instrument.hammer.delay_ms(
+                _MIDDLE_C, self._mean_level_db + weights.values["level"], lead, goebl=goebl
+            )
             if note.channel == DRUM_CHANNEL
             else self.instrument.hammer.delay_ms(
                 pitch, shape.level_db, lead, struck=shape.struck, goebl=goebl

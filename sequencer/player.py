@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from pdmfile.piece import Piece
+from pdmfile.values import MAX_BAR
 from rules.controls import OPTIONS, TARGETS, control_for, setting
 from rules.errors import SettingsWarning
 from rules.mapping import load_map
@@ -40,6 +41,7 @@ class Player:
     def __init__(
         self, piece: Piece, out: str = SYNTH, *, palette: Source = "default", instrument: Source | None = None
     ) -> None:
+        _checked(piece)
         setup = c.use_palette(load_palette(palette))
         self._session = Session(_instrument(instrument, built_in=out == SYNTH))
         self._remotes: list[Any] = []
@@ -77,7 +79,7 @@ class Player:
 
     def load(self, piece: Piece) -> None:
         """Change piece, keeping the settings and the style, but not the map."""
-        self._session.load(piece)
+        self._session.load(_checked(piece))
         self._map: StyleMap | None = None
         self._timeline = Timeline(self._session.piece)
 
@@ -91,7 +93,7 @@ class Player:
         self._session.send(c.Stop())
 
     def seek(self, bar: int) -> None:
-        self._timeline.require(bar)
+        self._timeline.require(bar := whole(bar, "the bar", -MAX_BAR, MAX_BAR))
         self._session.send(c.GoTo(bar))
 
     def set(self, name: str, value: float | str, *, glide_s: float = 0.0) -> None:
@@ -134,8 +136,7 @@ class Player:
     def rehearse(self, **changes: Any) -> None:
         """Change any of the rehearsal settings that docs/python.md lists, such as `loop=(5, 8)`."""
         changes = checked(changes)
-        if changes.get("loop"):
-            self._timeline.require(changes["loop"][0])
+        self._timeline.check(changes)
         self._session.send(c.Rehearse(changes))
 
     def record(self, path: Source | None) -> None:
@@ -146,7 +147,7 @@ class Player:
             self._session.record(Path(path))
 
     def replay(self, take: Source) -> None:
-        self._session.send(c.Stop(), *read_take(take, self._session.piece).without_instrument().commands())
+        self._session.send(*read_take(take, self._session.piece).again())
 
     def save(self, path: Source) -> None:
         """Write what was just played as .mid, .wav or .csv."""
@@ -191,6 +192,7 @@ def render(
     take: Source | None = None,
 ) -> None:
     """Write a performance as .mid, .wav or .csv."""
+    _checked(piece)
     built_in = Path(path).suffix.lower() == ".wav"
     moves = read_take(take, piece) if take else None
     if moves and (instrument or built_in):
@@ -202,6 +204,12 @@ def render(
         c.UseMap(_style_map(map, piece, chosen)),
     ]
     write_performance(perform(piece, _instrument(instrument, built_in=built_in), setup, moves), Path(path))
+
+
+def _checked(piece: Piece) -> Piece:
+    if not isinstance(piece, Piece):
+        raise TypeError(f"expected a Piece, not {piece!r}; rules.load_piece makes one from a name or a path")
+    return piece
 
 
 def _instrument(source: Source | None, *, built_in: bool) -> Instrument:

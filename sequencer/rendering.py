@@ -1,17 +1,20 @@
 """Driving the engine in virtual time, and writing what it played to a file."""
 
 import math
+import os
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from pdmfile.files import replacing
 from pdmfile.piece import Piece
+from rules.errors import SettingsWarning
 from sequencer.commands import Command, Play, Rehearse, Stop
 from sequencer.engine import Engine
 from sequencer.errors import OutputError
-from sequencer.events import UNDER_WAY, BeatMark, Message, Played
+from sequencer.events import AT_REST, BeatMark, Message, Played
 from sequencer.instrument import Instrument
 from sequencer.takes.take import Take
 
@@ -48,7 +51,12 @@ def perform(
         unloop = transport.loop_ms and not engine.cues.has_timed and transport.turns
         messages += engine.step(next_ms, [Rehearse({"loop": None})] if unloop else [])
         engine.journal.clear()
-    if transport.state in UNDER_WAY:
+    if transport.state not in AT_REST:
+        why = "paused" if transport.state == "paused" else "waiting for a tap"
+        bar = engine.snapshot(engine.now_ms).bar
+        warnings.warn(
+            f"the take leaves the music {why} at bar {bar}, so it ends there", SettingsWarning, stacklevel=2
+        )
         messages += engine.step(engine.now_ms, [Stop()])
     notes = sorted(
         (note for note in transport.performer.played if not note.cancelled), key=lambda note: note.index
@@ -72,6 +80,9 @@ def write_performance(
     suffix = check_suffix(path)
     if suffix == ".wav" and performance.length_ms > MAX_WAV_MS:
         raise OutputError(f"{path}: the performance is longer than the limit of 3 hours for a .wav")
+    source = performance.piece.source
+    if os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
+        raise OutputError(f"{path}: would be written over the input; choose another name")
     with replacing(path) as draft:
         if suffix == ".csv":
             from sequencer.csv_file import write_csv

@@ -9,6 +9,7 @@ from sequencer.events import Opening, Played, Snapshot
 @dataclass(frozen=True)
 class UseOutput:
     name: str
+    append: bool = False  # to a raw file
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,12 @@ from sequencer.line import ACTIVE_SENSING, SENSING_MS, Line
 from sequencer.outputs.output import Output, Silent, open_output
 from sequencer.reports import Heard, Lateness, Quit, Report, Request, UseOutput
 
-SPIN_MS = 2.0  # more than a sleep usually overshoots
+SPIN_MS = 1.0 if sys.platform == "linux" else 2.5  # more than a sleep usually overshoots
 STALL_MS = 100.0  # later than this, the lost time is skipped rather than caught up
 _REPORT_MS = 33.0
 _ANSWER_MS = 8.0  # the least time between reports, when a request has changed something
 _CHECK_MS = 250.0
+_REST_MS = 1.0  # after a send, the processor is left to whatever receives it
 _SLACK_MS = 3.0  # chores wait for this much room before the next deadline,
 _OVERDUE_MS = 100.0  # but no longer than this
 
@@ -67,7 +68,7 @@ class Scheduler:
         instrument: Instrument,
         post: Callable[[Report], None],
         clock: Clock | None = None,
-        opener: Callable[[str], Output] = open_output,
+        opener: Callable[[str, bool], Output] = open_output,
     ) -> None:
         self.inbox: SimpleQueue[Sequence[Request]] = SimpleQueue()
         self._engine = Engine(Piece(), instrument)
@@ -90,13 +91,15 @@ class Scheduler:
         except Exception:
             crash = traceback.format_exc()
         finally:
-            self._line.silence(self._now_ms())
+            self._line.leave(self._now_ms())
             self._line.output.close()
         self._report(self._now_ms(), crash)
 
     def turn(self) -> bool:
         """Wait for the next thing to do, and do it. Returns False after Quit."""
         due_ms, chore_ms = self._engine.next_ms, self._chore_ms()
+        if 0 <= (rested_ms := self._line.sent_ms + _REST_MS) - chore_ms < _OVERDUE_MS:
+            chore_ms = rested_ms
         if due_ms - max(chore_ms, self._now_ms()) < SPIN_MS + _SLACK_MS:
             chore_ms += _OVERDUE_MS
         requests = self._clock.wait(self.inbox, min(due_ms - SPIN_MS, chore_ms) - self._now_ms())
@@ -141,9 +144,13 @@ class Scheduler:
                 if not self._line.is_echo(request.data, now_ms, instrument, same_device=request.same_device):
                     commands += self._allowed(request.command)
             elif isinstance(request, UseOutput):
-                self._use_output(request.name)
+                self._use_output(request.name, request.append)
                 now_ms = self._now_ms()
             else:
+                if isinstance(request, c.Load):
+                    self._step(now_ms, [*commands, c.Stop()])
+                    commands = []
+                    self._line.leave(now_ms)
                 commands += self._allowed(c.Pause() if isinstance(request, Quit) else request)
         self._step(now_ms, commands)
 
@@ -156,13 +163,13 @@ class Scheduler:
             return []
         return [command]
 
-    def _use_output(self, name: str) -> None:
+    def _use_output(self, name: str, append: bool) -> None:
         resume = self._resume or self._engine.transport.state in UNDER_WAY
         if self._engine.transport.state in UNDER_WAY:
             self._step(self._now_ms(), [c.Pause()])
-        self._line.silence(self._now_ms())
+        self._line.leave(self._now_ms())
         try:
-            output, self._refusal = self._opener(name), None
+            output, self._refusal = self._opener(name, append), None
         except OutputError as fault:
             self._refusal = str(fault)
         else:

@@ -13,9 +13,10 @@ from rules.palette import Pad
 from sequencer import commands as c
 from sequencer.engine import Engine
 from sequencer.errors import OutputError
-from sequencer.events import Played, Snapshot
+from sequencer.events import AT_REST, UNDER_WAY, Played, Snapshot
 from sequencer.host import Host, ProcessHost, ThreadHost
 from sequencer.instrument import Instrument
+from sequencer.instrument_file import load_instrument
 from sequencer.line import rescue
 from sequencer.outputs.output import NONE, SYNTH, VIRTUAL
 from sequencer.reports import Quit, Report, Request, UseOutput
@@ -85,11 +86,11 @@ class Session:
 
     def is_over(self) -> bool:
         """Whether the music has ended or been stopped, with no take that will start it again."""
-        return self.snapshot.state in ("ended", "stopped") and not (self.snapshot.cued or self.report.fault)
+        return self.snapshot.state in AT_REST and not (self.snapshot.cued or self.report.fault)
 
-    def use_output(self, name: str) -> None:
+    def use_output(self, name: str, *, append: bool = False) -> None:
         """Move to another output. Raises OutputError, and then the old one is kept."""
-        self.send(UseOutput(name))
+        self.send(UseOutput(name, append))
         self.sync()
         if problem := self.death or self.report.refusal:
             raise OutputError(problem)
@@ -118,7 +119,7 @@ class Session:
             with self._news:
                 recorder, self._recorder, snapshot = self._recorder, None, self.snapshot
             if recorder:
-                recorder.close(None if snapshot.state in ("ended", "stopped") else snapshot.time_ms)
+                recorder.close(None if snapshot.state in AT_REST else snapshot.time_ms)
 
     def save_performance(self, path: Path) -> None:
         """Write what was last played as .mid, .wav or .csv, by playing its journal again."""
@@ -126,10 +127,14 @@ class Session:
 
         self.sync()
         with self._news:
-            piece, take = self._spool.piece, self._spool.take(self.snapshot.time_ms)
+            now_ms = self.snapshot.time_ms if self.snapshot.state in UNDER_WAY else None
+            piece, take = self._spool.piece, self._spool.take(now_ms)
         if piece is None:
             raise SettingsError("nothing has been played yet")
-        write_performance(perform(piece, self.instrument, take=take), path)
+        instrument = self.instrument
+        if path.suffix.lower() == ".wav":
+            instrument, take = load_instrument("built-in"), take.without_instrument()
+        write_performance(perform(piece, instrument, take=take), path)
 
     def revive(self) -> None:
         """Start a new engine where the dead one left off, not yet playing. Raises OutputError."""
@@ -142,7 +147,7 @@ class Session:
         state = last.snapshot
         settings = c.Set(state.values, state.options, place=state.pad), c.Rehearse(vars(state.rehearsal))
         self.send(c.Load(self.piece), *sticky, c.Seek(state.position_ms), *settings)
-        self.use_output(last.output)
+        self.use_output(last.output, append=True)
 
     def close(self) -> None:
         """Silence the output and end the engine."""
@@ -178,7 +183,8 @@ class Session:
         for _, entry in report.journal:
             self.pad = entry.pad if isinstance(entry, c.UsePad) else self.pad
         with suppress(OSError):  # with no room for the spool, the music still goes on
-            self._spool.add(report.journal, self.piece)
+            ending = [(report.snapshot.time_ms, c.Stop())] * (report.snapshot.state == "ended")
+            self._spool.add([*report.journal, *ending], self.piece)
         if recorder := self._recorder:
             try:
                 recorder.add(report.journal)
@@ -189,6 +195,8 @@ class Session:
 
     def _mourn(self) -> None:
         crash, output = self.report.crash, self.report.output
+        with self._news, suppress(OSError):
+            self._spool.add([(self.snapshot.time_ms, c.Stop())], self.piece)
         outcome = "the output was silenced"
         if not crash and output not in (NONE, SYNTH, VIRTUAL):
             channels = (

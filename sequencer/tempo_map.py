@@ -15,7 +15,7 @@ class TempoMap:
     def __init__(self, marks: list[BeatMark], meter: tuple[int, int]) -> None:
         self.meters: list[tuple[int, tuple[int, int]]] = []  # (tick, signature)
         self.tempos: list[tuple[int, int]] = []  # (tick, µs per quarter note)
-        self._starts_ms: list[float] = []
+        self._spans: list[tuple[float, int, float]] = []  # from each beat on: ms, tick and µs per quarter
         points: list[tuple[float, int]] = []
         tick = 0
         bars = _bars(marks, meter)
@@ -33,23 +33,22 @@ class TempoMap:
         self._fit(points)
 
     def tick(self, time_ms: float) -> int:
-        index = max(0, bisect_right(self._starts_ms, time_ms) - 1)
-        start, quarter_us = self.tempos[index]
-        return start + round((time_ms - self._starts_ms[index]) * 1000 / quarter_us * TICKS_PER_QUARTER)
+        start_ms, start, quarter_us = self._spans[max(0, bisect_right(self._spans, (time_ms, math.inf)) - 1)]
+        return start + round((time_ms - start_ms) * 1000 / quarter_us * TICKS_PER_QUARTER)
 
     def _fit(self, points: list[tuple[float, int]]) -> None:
-        """Each tempo makes up for the rounding of those before it."""
+        """Each tempo makes up for the rounding before it. A pause too long for the format is cut short."""
         now_ms, now_tick = 0.0, 0
         for time_ms, tick in points:
             if tick > now_tick and time_ms > now_ms:
                 quarters = (tick - now_tick) / TICKS_PER_QUARTER
-                quarter_us = min(_MAX_QUARTER_US, max(1, round((time_ms - now_ms) * 1000 / quarters)))
-                if not self.tempos or self.tempos[-1][1] != quarter_us:
-                    self.tempos.append((now_tick, quarter_us))
-                    self._starts_ms.append(now_ms)
+                quarter_us = max(1, round((time_ms - now_ms) * 1000 / quarters))
+                self._spans.append((now_ms, now_tick, quarter_us))
+                if not self.tempos or self.tempos[-1][1] != min(_MAX_QUARTER_US, quarter_us):
+                    self.tempos.append((now_tick, min(_MAX_QUARTER_US, quarter_us)))
                 now_ms, now_tick = now_ms + quarters * quarter_us / 1000, tick
-        if not self.tempos:
-            self.tempos, self._starts_ms = [(0, 500_000)], [0.0]
+        self.tempos = self.tempos or [(0, 500_000)]
+        self._spans.append((now_ms, now_tick, self.tempos[-1][1]))
 
 
 def _bars(marks: list[BeatMark], meter: tuple[int, int]) -> list[list[BeatMark]]:

@@ -3,19 +3,22 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 from pdmfile.completion import completed, melody_balance_db
 from pdmfile.grid import Grid, Measure
 from pdmfile.keywords import CONTROLLERS
 from pdmfile.piece import Midi, Pedal, Piece
+from pdmfile.values import ROUNDING_MS
 from rules.errors import SettingsError
+from sequencer.resting import resting
 
-SNAP_MS = 2.0  # a beat this near a note is that note's: files round their times
+SNAP_MS = ROUNDING_MS  # a beat this near a note is that note's
 _AFTERMATH_MS = 5000.0  # controllers later than this after the last note are not waited for
 _DATA_ENTRY, _SELECTORS = (6, 38), (101, 100, 99, 98)
-_RESTING_CONTROLLERS = {1: 0, 7: 100, 10: 64, 11: 127, 66: 0, 67: 0}
 _FIRST_MODE_CONTROLLER = 120
 
 
@@ -84,6 +87,14 @@ class Timeline:
         if len(self._numbered[bar]) < occurrence:
             raise SettingsError(f"bar {bar} is not played {occurrence} times")
 
+    def check(self, changes: Mapping[str, Any]) -> None:
+        """Raise SettingsError unless the piece has the bar and the voices that a Rehearsal's changes name."""
+        if loop := changes.get("loop"):
+            self.require(loop[0])
+        for voice in (voice for name in ("mute", "solo", "balance_db") for voice in changes.get(name, ())):
+            if voice > len(self.piece.tracks):
+                raise SettingsError(f"there is no voice {voice}; the piece has {len(self.piece.tracks)}")
+
     def span(self, first: int, last: int, position_ms: float) -> tuple[float, float] | None:
         """Where a range of bars starts and ends: the pass that holds the position, or else the first."""
         spans: list[tuple[float, float]] = []
@@ -117,25 +128,25 @@ class Timeline:
 
     def controllers_at(self, position_ms: float) -> list[bytes]:
         """The messages that put an instrument as it would be just before a position."""
-        resting: list[bytes] = []
+        undoing: list[bytes] = []
         latest = []
         for key, history in self._settings.items():
             if index := bisect_left(history, (position_ms,)):
                 latest.append(history[index - 1])
             elif history[0][0] > position_ms:
-                resting += _resting(key)
-        return resting + self.setup() + [data for _, _, messages in sorted(latest) for data in messages]
+                undoing += resting(key)
+        return undoing + self.setup() + [data for _, _, messages in sorted(latest) for data in messages]
 
-    def pedals_at(self, position_ms: float, option: str) -> dict[int, int]:
-        """Each pedalled channel's value just before a position."""
+    def pedals_at(self, position_ms: float, option: str) -> list[tuple[int, int]]:
+        """Each pedalled channel and its value just before a position, the latest last."""
         last = [
             pedals[index - 1]
             for pedals in self._pedals.values()
             if is_used(pedals[0], option)
             and (index := bisect_left(pedals, position_ms, key=lambda p: p.time_ms))
         ]
-        raised = {channel: 0 for channel, _ in self._pedals}
-        return raised | {pedal.channel: pedal.value for pedal in sorted(last, key=lambda p: p.time_ms)}
+        values = {pedal.channel: pedal.value for pedal in sorted(last, key=lambda p: p.time_ms)}
+        return [*((channel, 0) for channel, _ in self._pedals if channel not in values), *values.items()]
 
     def row_at(self, position_ms: float) -> int:
         """The index of the DT row in force, or -1 before the first."""
@@ -165,12 +176,3 @@ class Timeline:
 
 def is_used(pedal: Pedal, option: str) -> bool:
     return option == "auto" or (option == "score" and not pedal.automatic)
-
-
-def _resting(key: bytes) -> list[bytes]:
-    """What undoes a setting that only comes later in the piece."""
-    if key[0] >> 4 == 0xE:
-        return [key + b"\x00\x40"]
-    if key[0] >> 4 == 0xB and key[1] in _RESTING_CONTROLLERS:
-        return [key + bytes([_RESTING_CONTROLLERS[key[1]]])]
-    return []

@@ -33,6 +33,7 @@ class Transport:
         self._cursor = 0  # the next moment
         self._beat_ms = 0.0  # the next beat
         self._hurried: list[int] = []
+        self._was_waiting = False  # for a tap, when it was paused
         self._wake_ms = math.inf  # the end of the count-in, or of the last note's sound
 
     @property
@@ -63,7 +64,7 @@ class Transport:
         position_ms, rehearsal = self.playhead.at(now_ms), self.weights.rehearsal
         self.state = "playing"
         self._beat_ms = max(self._beat_ms, self.conductor.beats.at_or_after(position_ms))
-        self.conductor.begin(position_ms, rehearsal.baton, upbeat=not at_once)
+        self.begin(now_ms, upbeat=not at_once or self._was_waiting)
         self._restore(now_ms, position_ms)
         if rehearsal.count_in and not at_once and rehearsal.baton != "strict":
             self.state = "counting"
@@ -74,21 +75,29 @@ class Transport:
             self._start_clock(now_ms)
         self._set_rate(now_ms)
 
+    def begin(self, now_ms: float, *, upbeat: bool) -> None:
+        """Forget the taps and chords so far, so that a take from here needs nothing of the past."""
+        self.conductor.begin(self.playhead.at(now_ms), self.weights.rehearsal.baton, upbeat=upbeat)
+        self.performer.forget()
+
     def pause(self, now_ms: float, *, everywhere: bool = False) -> None:
         """Silence everything. Notes that were still in the delay queue are played on resuming."""
         if self.state not in UNDER_WAY and not everywhere:
             return
+        if self.state in UNDER_WAY:
+            self._was_waiting = self.state == "waiting"
         messages, unsent_ms = self.performer.silence(now_ms, self._releases.drain(), everywhere)
         self._out += messages + [Message(now_ms, data) for data in self._clock.stop()]
         self.state, self._wake_ms = "paused" if self.state in UNDER_WAY else self.state, math.inf
         self._set_rate(now_ms)
         if unsent_ms is not None:
-            self._locate(now_ms, unsent_ms)
+            self._locate(now_ms, unsent_ms, back=unsent_ms <= self.playhead.anchor_ms)
         self.playhead.forget()
 
     def seek(self, now_ms: float, position_ms: float) -> None:
         resume = self.state in UNDER_WAY
         self.pause(now_ms)
+        self._was_waiting = False
         position_ms = min(self.timeline.length_ms, max(0.0, position_ms))
         if self.loop_ms and not self.loop_ms[0] <= position_ms < self.loop_ms[1]:
             position_ms = self.loop_ms[0]
@@ -141,7 +150,7 @@ class Transport:
             heard_ms = self.playhead.earlier(now_ms - self.performer.usual_lag_ms(self.weights))[0]
             self.conductor.follow(now_ms, heard_ms, self.playhead.at(now_ms), self.weights)
         elif self.conductor.gate_ms < math.inf:
-            self._hurry(now_ms, self.conductor.gate_ms)
+            self._hurry(now_ms, min(self.conductor.gate_ms, self.loop_ms[1] if self.loop_ms else math.inf))
             self.conductor.open_gate(now_ms, self.weights)
             self.state = "playing"
         self._aim(now_ms)
@@ -223,8 +232,12 @@ class Transport:
             self._cursor += 1
         self.playhead.move(now_ms, max(gate_ms, self.playhead.anchor_ms), 0.0)
 
-    def _locate(self, now_ms: float, position_ms: float) -> None:
-        self.playhead.jump(now_ms, position_ms)
+    def _locate(self, now_ms: float, position_ms: float, *, back: bool = False) -> None:
+        """`back` takes back music that was never heard, where a jump goes on from what was."""
+        if back:
+            self.playhead.move(now_ms, position_ms, 0.0)
+        else:
+            self.playhead.jump(now_ms, position_ms)
         self._cursor = bisect_left(self.timeline.times_ms, position_ms)
         self._beat_ms = self.conductor.beats.at_or_after(position_ms)
 
@@ -240,7 +253,7 @@ class Transport:
         self._restore_pedals(now_ms, position_ms)
 
     def _restore_pedals(self, now_ms: float, position_ms: float) -> None:
-        for channel, value in self.timeline.pedals_at(position_ms, self.weights.pedal).items():
+        for channel, value in self.timeline.pedals_at(position_ms, self.weights.pedal):
             self.performer.guard.pedal(channel, value, now_ms + self.performer.guard.keys.shift_ms)
 
     def _start_clock(self, now_ms: float) -> None:

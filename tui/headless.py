@@ -15,11 +15,12 @@ from tui.stage import Stage
 _POLL_S = 0.05
 _RING_S = 1.5  # the built-in piano's last chord dies away
 _BETWEEN_PIECES_S = 2.0
+_LAST_WORDS_S = 0.5  # an engine that is ending pauses first
 _SIGNAL_STATUS = 128
 
 
 def play_headless(stage: Stage) -> int:
-    watch = _Watch(stage.session)
+    watch = _Watch(stage.session, steered=bool(stage.osc or stage.control))
     if stage.silence:
         console.say(stage.silence)
     stage.start()
@@ -40,9 +41,9 @@ def play_headless(stage: Stage) -> int:
 class _Watch:
     """Handlers only take note of a signal, since one can arrive in the middle of a send."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, steered: bool) -> None:
         self.ended_by = 0
-        self._session = session
+        self._session, self._steered = session, steered
         self._signals: deque[int] = deque()
         self._fault: str | None = None
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK"):
@@ -52,7 +53,8 @@ class _Watch:
     def until_over(self) -> None:
         self._session.sync()
         while self._turn() and not self._session.wait_for(self._session.is_over, _POLL_S):
-            pass
+            if not self._steered:
+                self._refuse_a_halt()
 
     def linger(self, duration_s: float) -> None:
         for _ in range(round(duration_s / _POLL_S)):
@@ -76,9 +78,18 @@ class _Watch:
             self._fault = fault
         return not self.ended_by
 
+    def _refuse_a_halt(self) -> None:
+        report, state = self._session.report, self._session.snapshot.state
+        if state in ("paused", "waiting") and not (report.fault or report.snapshot.cued):
+            self.linger(_LAST_WORDS_S)
+            if self._session.snapshot.state == state and not self.ended_by:
+                why = "paused" if state == "paused" else "waiting for a tap"
+                raise OutputError(f"the music is {why}, and only --osc or --control could move it on")
+
     def _suspend(self) -> None:
         resume = self._session.snapshot.state in UNDER_WAY or bool(self._session.report.fault)
         self._session.send(c.Pause())
         self._session.sync()
         os.kill(os.getpid(), signal.SIGSTOP)
         self._session.send(*[c.Play(at_once=True)] * resume)
+        self._session.sync()

@@ -16,6 +16,7 @@ from tui.stage import Stage
 from tui.terminal import Terminal, errors_hidden
 
 _SWITCH_S = 0.001  # keys, MIDI and OSC come in on threads, which must not wait for a frame
+_NICENESS = 5  # drawing gives way to the engine, and to whatever takes its MIDI
 _LATEST_START_S = 0.8  # the music waits for the first picture, but no longer than this after the command
 
 
@@ -34,6 +35,8 @@ def play_on_screen(args: argparse.Namespace, *, touring: bool = False) -> int:
         importer.join()
         from tui.screen.app import AgogicApp
 
+        if sys.platform != "win32":
+            os.nice(_NICENESS)
         with errors_hidden(), console.warnings_shown(stage.session.notices.append):
             return AgogicApp(stage, terminal).perform()
     finally:

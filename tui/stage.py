@@ -14,6 +14,7 @@ from rules.errors import SettingsError
 from rules.tomlfile import naming, whole
 from sequencer import commands as c
 from sequencer.errors import OutputError
+from sequencer.events import UNDER_WAY
 from sequencer.instrument import Instrument
 from sequencer.instrument_file import load_instrument, suggest_instrument
 from sequencer.outputs.output import NONE, RAW, SYNTH, is_port
@@ -86,8 +87,16 @@ class Stage:
 
     def go_to(self, index: int) -> None:
         """Load a piece of the set list, stopped at its start."""
+        recording = self.session.recording
         self.session.load(self._pieces[self.sources[index]])
         self.session.send(*self._maps.get(self.sources[index], ()))
+        if recording and self.args.record:  # a take holds one piece
+            path = self.args.record.with_stem(self.args.record.stem + f"-{index + 1}" * (index > 0))
+            self.refuse_overwriting(path)
+            self.session.record(path)
+            self.session.notices.append(f"{recording} is saved; this piece is recorded in {path}")
+        elif recording:
+            self.session.notices.append(f"{recording} is saved, and recording has ended with its piece")
         self.index = index
 
     def open(self, source: str, progress: Callable[[str], None]) -> None:
@@ -104,7 +113,7 @@ class Stage:
 
     def use_output(self, name: str, hushed: Callable[[], bool] = lambda: False) -> None:
         """Move to the output that a person chose, with its instrument, and go on unless `hushed` by then."""
-        resume = self.session.sync().state in ("playing", "waiting", "counting")
+        resume = self.session.sync().state in UNDER_WAY
         self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
         try:
             self._open_output(name)

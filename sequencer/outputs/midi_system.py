@@ -12,6 +12,7 @@ from sequencer.errors import OutputError
 
 _APIS = ("MACOSX_CORE", "WINDOWS_MM", "LINUX_ALSA", "UNIX_JACK")
 _NUMBERS = re.compile(r" \d+:\d+$")  # ALSA's, which change from run to run
+_WINDOWS_INDEX = re.compile(r" \d+$")  # which changes when another device comes or goes
 _LOOPBACK = "midi through"
 NO_SYSTEM = "no MIDI system is running (on Linux: load the snd-seq module, or start JACK)"
 
@@ -24,7 +25,7 @@ class PortName:
     @property
     def name(self) -> str:
         """The part of the name that lasts."""
-        return plain(_NUMBERS.sub("", self.full))
+        return plain((_WINDOWS_INDEX if self.api == "WINDOWS_MM" else _NUMBERS).sub("", self.full))
 
     @property
     def is_loopback(self) -> bool:
@@ -56,9 +57,16 @@ class MidiSystem:
     def ports(self) -> list[PortName]:
         return [PortName(api, full) for api, client in self.clients.items() for full in client.get_ports()]
 
+    def has(self, found: PortName) -> bool:
+        """Whether an open port is still there. On ALSA, one with new numbers has been away."""
+        same = (
+            port.name == found.name if port.api == "WINDOWS_MM" else port == found for port in self.ports()
+        )
+        return any(same)
+
     def find(self, wanted: str) -> PortName:
         ports, part = self.ports(), _NUMBERS.sub("", wanted).strip().lower()
-        matches = [port for port in ports if part and part in port.name.lower()]
+        matches = [port for port in ports if part and (part in port.name.lower() or port.full == wanted)]
         matches = (
             [port for port in matches if port.full == wanted]
             or [port for port in matches if port.name.lower() == part]

@@ -67,7 +67,7 @@ class Piano:
         self._speaker.close()
 
 
-def open_output(name: str, *, append: bool = False) -> Output:
+def open_output(name: str, append: bool = False) -> Output:
     """Open `synth`, `virtual`, `none`, `raw:PATH`, or the port with this in its name. Raises OutputError."""
     word = name.strip().lower()
     if word == NONE:

@@ -42,7 +42,7 @@ class Port(_MidoOutput):
         self._connect(wanted)
 
     def check(self) -> None:
-        if self._port is not None and self._found not in self._system.ports():
+        if self._port is not None and not self._system.has(self._found):
             self._disconnect()
             raise OutputError(f"{self.name} has gone")
         if self._port is None:

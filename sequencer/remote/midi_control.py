@@ -1,6 +1,5 @@
 """A MIDI input as a controller: knobs move sliders, and keys and pedals beat time."""
 
-import re
 import threading
 import time
 from contextlib import suppress
@@ -59,7 +58,7 @@ class MidiControl:
     def _watch(self) -> None:
         while not self._closed.wait(_WATCH_S):
             ports = self._system.ports()
-            if self._port is not None and self._found not in ports:
+            if self._port is not None and not self._system.has(self._found):
                 self._disconnect()
                 self._session.notices.append(f"The controller {self.name} has gone")
             elif self._port is None and any(port.name == self.name for port in ports):
@@ -106,5 +105,5 @@ class MidiControl:
 
 
 def _device(port_name: str) -> str:
-    """ALSA and JACK put the device before a colon; Windows puts a number after it."""
-    return re.sub(r" \d+$", "", port_name.partition(":")[0]).lower()
+    """ALSA and JACK put the device before a colon."""
+    return port_name.partition(":")[0].lower()

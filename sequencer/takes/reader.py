@@ -21,7 +21,7 @@ from sequencer.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.rehearsal import bar_range, checked
 from sequencer.takes.take import SIGNATURE, VERSION, Take, fingerprint
 from sequencer.takes.words import MAX_TIME_MS, Words
-from sequencer.timeline import Timeline
+from sequencer.timeline import SNAP_MS, Timeline
 
 _BARE: dict[str, c.Command] = {"pause": c.Pause(), "stop": c.Stop(), "panic": c.Panic(), "swap": c.Swap()}
 _VERBS = (
@@ -106,6 +106,11 @@ def _cues(words: Words, timeline: Timeline, folder: Path) -> list[c.Cue]:
         time_ms = number(round(words.time_ms("the time"), 3), "the time in ms", 0, MAX_TIME_MS)
         return [c.Cue(command, time_ms) for command in _commands(words, timeline, folder)]
     bar, beat, occurrence = _place(words, timeline)
+    measure = timeline.grid.measure_at((timeline.place(bar, 1, occurrence) or 0.0) + SNAP_MS)
+    if beat - 1 >= max(measure.meter[0], measure.length_q / measure.unit_q):
+        raise SettingsError(
+            f"bar {bar} has no beat {beat:g}; its meter is {measure.meter[0]}/{measure.meter[1]}"
+        )
     return [c.Cue(command, None, bar, beat, occurrence) for command in _commands(words, timeline, folder)]
 
 
@@ -137,8 +142,7 @@ def _commands(words: Words, timeline: Timeline, folder: Path) -> list[c.Command]
             return [c.Store()]
         case "rehearse":
             changes = _changes(words)
-            for bar in (changes.get("loop") or ())[:1]:
-                timeline.require(bar)
+            timeline.check(changes)
             return [c.Rehearse(changes)]
         case "instrument":
             return [c.UseInstrument(load_instrument(INSTRUMENTS.find(words.text("the instrument"), folder)))]

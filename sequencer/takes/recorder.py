@@ -10,7 +10,7 @@ from typing import IO
 
 from pdmfile.piece import Piece
 from rules.errors import SettingsError
-from sequencer.commands import Command, Cue, Stop
+from sequencer.commands import Command, Cue, Panic, Pause, Record, Stop
 from sequencer.events import Opening
 from sequencer.takes.spelling import heading, line
 from sequencer.takes.take import SIGNATURE, Take
@@ -37,7 +37,7 @@ class Recorder:
             if isinstance(entry, Opening) and self._origin_ms is None:
                 self._origin_ms = time_ms
                 lines += [line(0.0, command) for command in entry.commands]
-            elif not isinstance(entry, Opening) and self._origin_ms is not None:
+            elif not isinstance(entry, Opening | Record) and self._origin_ms is not None:
                 lines.append(line(time_ms - self._origin_ms, entry))
         if lines:
             self._write("".join(lines))
@@ -71,28 +71,31 @@ class Spool:
         self.piece: Piece | None = None
         self._file: IO[bytes] | None = None
         self._origin_ms = 0.0
-        self._ended_ms: float | None = None
+        self._ended = False
+        self._halted_ms = 0.0
 
     def add(self, entries: list[Entry], piece: Piece) -> None:
         for time_ms, entry in entries:
             if isinstance(entry, Opening) and (entry.fresh or self._file is None):
                 self.close()
                 self._file = tempfile.TemporaryFile()  # noqa: SIM115
-                self.piece, self._origin_ms, self._ended_ms = piece, time_ms, None
+                self.piece, self._origin_ms, self._halted_ms, self._ended = piece, time_ms, time_ms, False
                 self._put(time_ms, *entry.commands)
-            elif not isinstance(entry, Opening) and self._ended_ms is None:
+            elif not isinstance(entry, Opening) and not self._ended:
                 self._put(time_ms, entry)
-                self._ended_ms = time_ms if isinstance(entry, Stop) else None
+                self._ended = isinstance(entry, Stop)
+                self._halted_ms = time_ms if isinstance(entry, Stop | Pause | Panic) else self._halted_ms
 
-    def take(self, now_ms: float) -> Take:
-        """The performance up to a time of the engine's."""
+    def take(self, now_ms: float | None) -> Take:
+        """The performance up to a time of the engine's, or with None up to where it was paused or stopped."""
         cues: list[Cue] = []
         if self._file:
             self._file.seek(0)
             with suppress(EOFError):
                 while True:
                     cues.append(pickle.load(self._file))  # our own bytes, in a file with no name
-        return Take((*cues, Cue(Stop(), now_ms - self._origin_ms)))
+        end_ms = round((self._halted_ms if now_ms is None or self._ended else now_ms) - self._origin_ms, 3)
+        return Take((*(cue for cue in cues if (cue.time_ms or 0.0) <= end_ms), Cue(Stop(), end_ms)))
 
     def close(self) -> None:
         if self._file:

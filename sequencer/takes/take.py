@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from pdmfile.piece import Piece
-from sequencer.commands import Command, Cue, Play, Replay, Tap, UseInstrument
+from sequencer.commands import Command, Cue, Play, Rehearse, Replay, Stop, Tap, UseInstrument
+from sequencer.rehearsal import Rehearsal
 
 VERSION = 1
 SIGNATURE = "agogic-take"
@@ -17,8 +18,15 @@ class Take:
 
     def commands(self) -> list[Command]:
         """What starts its replay. A recorded take starts the music itself."""
-        starts = any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap) for cue in self.cues)
-        return [Replay(self.cues), *([] if starts else [Play()])]
+        return [Replay(self.cues), *([] if self._starts_itself() else [Play()])]
+
+    def again(self) -> list[Command]:
+        """What replays it in mid-run: a recorded take must not inherit the loop that it ended in."""
+        plain = {name: value for name, value in vars(Rehearsal()).items() if name != "clock"}
+        return [Stop(), *[Rehearse(plain)] * self._starts_itself(), *self.without_instrument().commands()]
+
+    def _starts_itself(self) -> bool:
+        return any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap) for cue in self.cues)
 
     def without_instrument(self) -> "Take":
         return replace(

@@ -60,3 +60,12 @@ def test_tracks_that_share_a_channel_are_told_apart_by_the_top_line():
 def test_marks_and_intervals_come_from_the_cells_and_the_onsets():
     done = completed(piece(note(0, 60, 333, dart={"staccato": -200}), note(334, 62, 300), note(2000)))
     assert [(n.marks, n.ioi_ms) for n in done.notes[:2]] == [({"staccato"}, 334), (set(), 300)]
+
+
+def test_a_file_that_describes_its_notes_may_have_no_melody():
+    assert not completed(piece(note(0, voice=0, ioi_ms=400.0), tracks=(Track(),))).notes[0].melody
+
+
+def test_an_endless_bar_has_a_bounded_number_of_beats():
+    grid = Grid(piece(note(0), note(8e7), bars=bars(0, 8e7), tempos=(Tempo(0, 1),)))
+    assert len(grid.beats(grid.measures[0])) == 64

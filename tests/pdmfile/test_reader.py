@@ -97,6 +97,7 @@ def test_files_as_editors_save_them(tmp_path, data):
         ("0 NOTE 60 1 -2,5 9;", "write decimals with a point"),
         ("-5 NOTE 60 1 0 9;", "the wait is '-5'"),
         ("0 NOTE 60 1 0 9\n0 NOTE 60 1 0 9;", "is a semicolon missing"),
+        ("0 SCORENAME Air\n0 NOTE 60 1 0 9;", "is a semicolon missing"),
         ("0 DT 1 2 3;", "DT: takes 14 values, but has 3"),
         ("0 DART 0 0 x 0 0;", "column 3 is 'x'"),
         ("0 XDSL 1;", "takes 0 values"),

@@ -71,7 +71,7 @@ def test_a_name_that_cannot_be_saved_under(name):
         ("level = inf", "level is inf, which is not a finite number"),
         ("level = true", "not a number"),
         ("[k]\npuntuation = 1", "did you mean punctuation"),
-        ("[k]\nhigh-loud.tempo = 1", "'high-loud.tempo'"),
+        ("[k]\nhigh-loud.tempo = 1", "high-loud has no side 'tempo'; choose from high-loud.level"),
         ("tempo = 1\nTempo = 2", "given twice"),
         ('hammer = "big"', "choose from bjurling, goebl"),
         ('base = "bad.toml"', "built on itself"),

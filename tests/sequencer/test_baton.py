@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from pdmfile.piece import Bar
 from sequencer import commands as c
 from tests.making import Run, dt, left_down, note, piece, rehearse, scale
 
@@ -151,3 +152,15 @@ def test_a_held_key_does_not_run_through_the_piece_in_strict_mode():
 def test_strict_mode_goes_round_a_loop():
     run = tapped(steady(450, 10), "strict", EIGHTHS, rehearse(loop=(2, 2)))
     assert run.pitches == [48 + n % 8 for n in range(19)]
+
+
+@pytest.mark.parametrize("taps_ms", [[], [100]])
+def test_a_wait_for_a_tap_outlasts_a_change_of_output(taps_ms):
+    run = tapped(taps_ms, "strict", scale(8)).at(200, c.Play()).at(3000, c.Pause(), c.Play(at_once=True))
+    assert (len(run.at(6000).sounds), run.snapshot.state) == (len(taps_ms), "waiting")
+
+
+def test_an_early_tap_plays_nothing_from_beyond_a_loop_that_starts_on_an_upbeat():
+    music = scale(25, 250, 200, bars=tuple(Bar(250 + 2000.0 * n, n + 1) for n in range(3)))
+    run = tapped([100, 500, 1000, 1500, 2000, 2470], "strict", music, rehearse(loop=(0, 1)))
+    assert (run.pitches.count(40), set(run.at(2800).pitches)) == (2, set(range(40, 49)))

@@ -142,3 +142,8 @@ def test_chopins_first_ballade(ballade, instrument, delay_on, x, y, settings):
     assert sum(map(len, chords.values())) > 0.97 * len(performance.notes)
     if "lead" in settings:
         assert max(max(chord) - min(chord) for chord in chords.values()) < 3
+
+
+def test_starting_in_the_middle_takes_the_latest_pedal_of_any_channel():
+    music = piece(note(0, 60, 9000), pedals=(Pedal(0, 127, 1), Pedal(3000, 127, 2)))
+    assert pedal_moves(Run(music, c.Seek(1000), instrument="disklavier").at(1500).messages) == [(40, 127)]

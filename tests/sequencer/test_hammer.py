@@ -92,3 +92,8 @@ def test_traumerei(traumerei, melody_db, lead, voices, thesis, reconstruction):
     low, high = np.percentile(lags_ms, [10, 90])
     assert thesis[0] <= round(low) and round(high) <= thesis[1]
     assert (low, high) == approx(reconstruction, abs=1.5)
+
+
+def test_drums_keep_with_a_loud_band():
+    music = piece(note(0, 60, level_db=8), note(0, 36, channel=10), note(0, 42, channel=10, level_db=-9))
+    assert len({played.delay_ms for played in Run(music, lead=1, level=3).played}) == 1

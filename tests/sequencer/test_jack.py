@@ -30,7 +30,7 @@ def test_every_message_arrives_and_the_port_is_remembered(jack_midi, launch, tmp
     with listen(jack_midi, lambda message: received.append(bytes(message.bytes()))):
         process = launch("play", tmp_path / "a.pdm", "--out", "disklav", "--palette", "kv1", "--tempo", 4)
         assert process.wait(60) == 0
-        eventually(lambda: len(received) > len(expected) and received[-1][1] == 120)
+        eventually(lambda: len(received) > len(expected))
     assert len(expected) > 100
     assert received[: len(expected)] == expected
     assert "try --instrument disklavier" in process.stderr.read()

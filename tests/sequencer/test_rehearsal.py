@@ -136,3 +136,8 @@ def test_there_is_no_clock_unless_asked_for():
 def test_wrong_settings_are_named(changes, cause):
     with pytest.raises(SettingsError, match=cause):
         rehearse(**changes)
+
+
+def test_a_daw_gets_a_stop_that_was_still_queued():
+    run = Run(scale(), rehearse(clock=True), lead=1).at(1000, rehearse(clock=False)).at(1030, c.Pause())
+    assert sync(run)[-1] == (1030, "fc")

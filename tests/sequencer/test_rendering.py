@@ -8,9 +8,12 @@ import pytest
 from pytest import approx
 
 from pdmfile.piece import Bar, Meter, Track
+from rules import load_piece
 from sequencer import OutputError, render
+from sequencer import commands as c
 from sequencer.instrument_file import load_instrument
 from sequencer.rendering import perform, write_performance
+from sequencer.takes.take import Take
 from tests.making import dt, note, piece, rehearse, scale, sounds
 
 WALTZ = piece(
@@ -122,3 +125,23 @@ def test_what_cannot_be_written_is_refused_and_leaves_nothing(tmp_path):
     with pytest.raises(OutputError, match="limit of 3 hours"):
         render(replace(scale(), notes=(note(0, 60, 4 * 3600_000),)), tmp_path / "a.wav")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("pause_ms", "resume_ms"), [(2040, 4000), (1540, 4000), (1250, 120_000)])
+def test_a_pause_keeps_the_bars_in_line(tmp_path, pause_ms, resume_ms):
+    take = Take((c.Cue(c.Pause(), pause_ms), c.Cue(c.Play(), resume_ms)))
+    write_performance(
+        perform(scale(), load_instrument("generic"), [c.Set({"lead": 1})], take), tmp_path / "a.mid"
+    )
+    file = mido.MidiFile(tmp_path / "a.mid")
+    assert len(ticked(file.tracks[0], "time_signature")) == 1
+    quarters = [tick / file.ticks_per_beat for tick, _ in ticked(file.tracks[1], "note_on")]
+    assert quarters[1:] == approx(range(1, 16), abs=0.01)
+
+
+def test_a_script_cannot_render_over_its_input(tmp_path):
+    render(scale(), path := tmp_path / "a.mid")
+    before = path.read_bytes()
+    with pytest.raises(OutputError, match="over the input"):
+        render(load_piece(path), path, palette="sad")
+    assert path.read_bytes() == before

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from pdmfile.piece import Pedal
+from pdmfile.piece import Midi, Pedal
 from sequencer import commands as c
 from sequencer.engine import Engine
 from sequencer.errors import OutputError
@@ -50,7 +50,7 @@ class Rig:
     def onsets(self):
         return [sound.on_ms for sound in sounds(self.sent["first"])]
 
-    def _open(self, wanted):
+    def _open(self, wanted, append):
         if wanted == "missing":
             raise OutputError("no such port")
         rig, sent = self, self.sent.setdefault(wanted, [])
@@ -153,3 +153,15 @@ def test_active_sensing_never_lapses(instrument, sensed):
 def test_an_echo_of_our_own_note_is_not_a_command(data, same_device, obeyed):
     rig = Rig(HELD, "disklavier").until(540).ask(Heard(c.Set({"level": 5}), bytes.fromhex(data), same_device))
     assert (rig.until(700).reports[-1].snapshot.values["level"] == 5) == obeyed
+
+
+@pytest.mark.parametrize("request_", [c.Load(scale()), UseOutput("second"), Quit()])
+def test_a_pieces_fade_out_and_bend_are_not_left_for_the_next(request_):
+    midi = tuple(Midi(0, bytes.fromhex(data)) for data in ("b00700", "e00070", "c028", "b00a40"))
+    rig = Rig(scale(midi=midi)).until(300)
+    before = len(rig.sent["first"])
+    rig.ask(request_)
+    if request_ == Quit():
+        rig.scheduler.inbox.put([request_])
+        rig.scheduler.run()
+    assert [data.hex() for _, data in rig.sent["first"][before:]][6:] == ["b00764", "c000", "e00040"]

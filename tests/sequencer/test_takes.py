@@ -14,8 +14,8 @@ from sequencer.events import UNDER_WAY
 from sequencer.instrument_file import load_instrument
 from sequencer.rendering import perform
 from sequencer.takes.reader import read_take
-from sequencer.takes.recorder import Recorder
-from tests.making import Run, random_piece, scale, sounds
+from sequencer.takes.recorder import Recorder, Spool
+from tests.making import Run, random_piece, rehearse, scale, sounds
 from tests.sequencer.storm import storm
 
 MUSIC = scale(48, name="Scale")
@@ -119,6 +119,8 @@ def test_a_take_for_another_score_is_refused_by_name(tmp_path):
         ("at 1s pad 0,5,1", "must be X,Y"),
         ("at 1s pause now", "did not expect 'now'"),
         ("at 1s rehearse loop=3-1", "ends at bar 1"),
+        ("at bar 2 beat 5 pause", "bar 2 has no beat 5"),
+        ("at bar 2 rehearse mute=7", "no voice 7"),
         ("bar 3 pause", "starts with `at`"),
         ("agogic-take 2", "newer Agogic"),
     ],
@@ -154,3 +156,52 @@ def test_recording_keeps_an_earlier_take_and_spares_other_files(tmp_path):
     with pytest.raises(SettingsError, match="not a recorded take"):
         Recorder(tmp_path / "notes.txt", MUSIC)
     assert (tmp_path / "notes.txt").read_text() == "precious"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_what_was_last_played_can_be_played_again_from_the_spool(seed):
+    rng, spool = random.Random(seed), Spool()
+    music = random_piece(rng)
+    run = Run(music, lead=1, options={"anchor": "on"}).finish()
+    start_ms = float(round(run.engine.now_ms) + 5000)
+    run.messages.clear()
+    run.at(start_ms, rehearse(loop=(1, 4)), c.Play())
+    for time_ms, command in storm(rng, 50, instruments=False):
+        if not isinstance(command, c.Stop) and not (
+            isinstance(command, c.Rehearse) and "loop" in command.changes
+        ):
+            run.at(start_ms + time_ms, command)
+    spool.add(list(run.at(end_ms := start_ms + time_ms + 10, c.Stop()).engine.journal), music)
+    again = sounds(perform(music, load_instrument("generic"), take=spool.take(end_ms + 1e9)).messages)
+    assert [sound[2:] for sound in again] == [sound[2:] for sound in run.sounds]
+    assert [sound.on_ms + start_ms for sound in again] == approx(run.onsets, abs=0.01)
+
+
+def test_what_the_piece_has_no_place_for_does_not_spoil_a_take(tmp_path):
+    run = Run(MUSIC).at(1000, c.GoTo(0), rehearse(loop=(90, 99)), rehearse(mute=9)).finish()
+    save(run, tmp_path / "a.take", MUSIC)
+    assert sounds(replayed(tmp_path / "a.take").messages) == run.sounds
+
+
+def test_a_replay_does_not_inherit_the_settings_that_its_take_ended_with(tmp_path):
+    run = Run(MUSIC).at(1900, rehearse(transpose=5, loop=(2, 2))).at(3000)
+    save(run, tmp_path / "a.take", MUSIC)
+    first = run.at(3000, c.Stop()).pitches
+    assert run.at(9000, *read_take(tmp_path / "a.take", MUSIC).again()).finish().pitches == first * 2
+
+
+def test_a_take_begun_during_the_count_in(tmp_path):
+    run = Run(MUSIC, rehearse(count_in=1)).at(500)
+    run.engine.journal.clear()
+    save(run.at(500, c.Record()).set(3700, level=6).finish(), tmp_path / "a.take", MUSIC)
+    assert [p.level_db for p in replayed(tmp_path / "a.take").notes] == [p.level_db for p in run.played]
+
+
+def test_a_tap_resumes_a_paused_replay():
+    run = Run(scale(8), c.Replay((c.Cue(c.Set({"level": 6}), 1200),))).at(700, c.Pause()).at(5000, c.Tap())
+    assert (run.finish().played[-1].level_db, run.snapshot.cued) == (6, False)
+
+
+def test_a_render_says_when_its_take_never_reaches_the_end(tmp_path):
+    with pytest.warns(SettingsWarning, match="paused at bar 3"):
+        assert len(written(tmp_path, "at bar 3 pause").notes) == 8

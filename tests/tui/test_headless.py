@@ -130,3 +130,17 @@ def test_playing_a_pdm_imports_no_heavy_library(tmp_path):
     assert not [
         name for name in ("partitura", "scipy", "numpy", "textual", "matplotlib") if f" {name}\n" in imported
     ]
+
+
+def test_each_piece_of_a_set_list_gets_its_own_take(launch, tmp_path, agogic):
+    paths = [tmp_path / "a.pdm", tmp_path / "b.pdm"]
+    for pitch, path in enumerate(paths, 60):
+        path.write_text(f"0 NOTE {pitch} 1 0 50;")
+    assert launch("play", *paths, "--out", "none", "--record", tmp_path / "t.take").wait(30) == 0
+    for path, take in zip(paths, ("t.take", "t-2.take"), strict=True):
+        assert agogic("render", path, "--take", tmp_path / take, "-o", tmp_path / "a.csv") == (0, "", "")
+
+
+def test_music_that_nothing_could_move_on_is_not_waited_for(launch, held):
+    process = launch("play", held, "--out", "none", "--baton", "strict")
+    assert (process.wait(30), "waiting for a tap" in process.stderr.read()) == (1, True)

@@ -34,7 +34,7 @@ def choose_take(app: AgogicApp) -> None:
 
     def start(take: Take) -> None:
         desk.session.stop_recording()
-        desk.send(c.Stop(), *take.without_instrument().commands())
+        desk.send(*take.again())
 
     def use(path: Path) -> None:
         desk.jobs.start(f"Reading {path.name}", lambda _: read_take(path, desk.session.piece, names), start)
