@@ -20,7 +20,6 @@ from sequencer.takes.take import Take
 
 SUFFIXES = (".mid", ".midi", ".wav", ".csv")
 MAX_RENDER_MS = 12 * 3600 * 1000.0
-MAX_WAV_MS = 3 * 3600 * 1000.0
 MAX_MESSAGES = 3_000_000
 
 
@@ -78,8 +77,6 @@ def write_performance(
 ) -> None:
     """Write a .mid, .wav or .csv file, whole or not at all."""
     suffix = check_suffix(path)
-    if suffix == ".wav" and performance.length_ms > MAX_WAV_MS:
-        raise OutputError(f"{path}: the performance is longer than the limit of 3 hours for a .wav")
     source = performance.piece.source
     if os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
         raise OutputError(f"{path}: would be written over the input; choose another name")

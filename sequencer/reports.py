@@ -28,14 +28,6 @@ class Quit: ...
 Request = Command | UseOutput | Heard | Quit
 
 
-@dataclass(frozen=True)
-class Lateness:
-    """How long after its deadline MIDI has lately been handed to the output."""
-
-    median_ms: float = 0.0
-    p95_ms: float = 0.0
-
-
 @dataclass(frozen=True, kw_only=True)
 class Report:
     snapshot: Snapshot
@@ -43,7 +35,7 @@ class Report:
     output: str
     refusal: str | None = None  # why the last output that was asked for could not be opened
     fault: str | None = None  # why the music is waiting for its output
-    lateness: Lateness = Lateness()
+    lateness_ms: float = 0.0  # of recent MIDI after its deadline, at the 95th percentile
     heard: list[Played] = field(default_factory=list)  # notes that have begun to sound since the last report
     journal: list[tuple[float, Command | Opening]] = field(default_factory=list)
     crash: str | None = None

@@ -18,7 +18,7 @@ from sequencer.events import UNDER_WAY
 from sequencer.instrument import Instrument
 from sequencer.line import ACTIVE_SENSING, SENSING_MS, Line
 from sequencer.outputs.output import Output, Silent, open_output
-from sequencer.reports import Heard, Lateness, Quit, Report, Request, UseOutput
+from sequencer.reports import Heard, Quit, Report, Request, UseOutput
 
 SPIN_MS = 1.0 if sys.platform == "linux" else 2.5  # more than a sleep usually overshoots
 STALL_MS = 100.0  # later than this, the lost time is skipped rather than caught up
@@ -223,7 +223,7 @@ class Scheduler:
                 output=self._line.output.name,
                 refusal=self._refusal,
                 fault=self._line.fault,
-                lateness=Lateness(late_ms[len(late_ms) // 2], late_ms[len(late_ms) * 95 // 100]),
+                lateness_ms=late_ms[len(late_ms) * 95 // 100],
                 heard=heard,
                 journal=journal,
                 crash=crash,

@@ -17,8 +17,9 @@ from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
 from sequencer.instrument import Instrument
 from sequencer.instrument_file import load_instrument, suggest_instrument
-from sequencer.outputs.output import NONE, RAW, SYNTH, is_port
+from sequencer.outputs.output import RAW, SYNTH, is_port
 from sequencer.preferences import load_preferences, remember
+from sequencer.reports import UseOutput
 from sequencer.session import Session
 from tui import console, inputs, options
 from tui.rehearsal_options import rehearsal_from, take_from
@@ -58,6 +59,9 @@ class Stage:
     def prepare(self, *, touring: bool = False) -> None:
         """Do all that can fail before a note is played, the whole set list included."""
         args = self.args
+        wanted = args.out or load_preferences().output or SYNTH
+        if early := wanted.strip().lower() == SYNTH:  # it starts up while the scores are read
+            self.session.send(UseOutput(SYNTH))
         self._pieces = {source: self.read(source, args) for source in self.sources}
         self.session.send(*self.setup.commands)
         if self.sources:
@@ -75,7 +79,7 @@ class Stage:
             self.osc = OscServer(self.session, *_address(args.osc))
         if args.control is not None:
             self.use_control(args.control)
-        self._open_first_output(args.out)
+        self._open_first_output(wanted, early=early)
         if args.record and self.sources:
             self.session.record(args.record)
 
@@ -153,24 +157,32 @@ class Stage:
         if (self.args.out or "").lower().startswith(RAW):
             self.refuse_overwriting(raw_path(self.args.out))
 
-    def _open_first_output(self, asked: str | None) -> None:
-        if asked is not None and asked.strip().lower() != SYNTH:
-            self.use_output(asked)
+    def _open_first_output(self, wanted: str, *, early: bool) -> None:
+        asked = bool(self.args.out)
+        if asked and not early:
+            self.use_output(wanted)
             return
-        if asked is None and (last := load_preferences().output) and is_port(last):
+        if is_port(wanted):
             try:
-                self._open_output(last)
+                self._open_output(wanted)
                 return
             except OutputError:
-                self.session.notices.append(f"{last} is not there, so the built-in piano plays")
-        try:
-            (self.use_output if asked else self._open_output)(SYNTH)
-        except OutputError as fault:
-            self._open_output(NONE)
-            self.silence = f"Silent: {fault}"
+                self.session.notices.append(f"{wanted} is not there, so the built-in piano plays")
+        if not early:
+            self.session.send(UseOutput(SYNTH))
+        self.session.sync()
+        refusal = self.session.report.refusal
+        self._fit_output()
+        if refusal:
+            self.silence = f"Silent: {refusal}"
+        elif asked:
+            self._remember(output=SYNTH)
 
     def _open_output(self, name: str) -> None:
         self.session.use_output(name)
+        self._fit_output()
+
+    def _fit_output(self) -> None:
         output, self.silence = self.session.report.output, None
         if self._instrument:
             self._put_instrument(self._instrument)

@@ -12,7 +12,7 @@ from sequencer.synth.channel import ALL_NOTES_OFF, SUSTAIN
 from sequencer.synth.limiter import LOOK_AHEAD_FRAMES
 from sequencer.synth.piano import CONTROL_CHANGE, Piano
 
-MAX_HOURS = 6  # a .wav file cannot hold more than 4 GB
+MAX_HOURS = 3  # which is 2 GB
 PROGRESS_BLOCKS = 100
 
 _LET_GO = [
@@ -29,7 +29,7 @@ def write_wav(
     length_ms = messages[-1][0] if messages else 0.0
     if not length_ms <= MAX_HOURS * 3_600_000:
         raise OutputError(
-            f"the performance lasts {length_ms / 3_600_000:.1f} hours and a .wav file holds {MAX_HOURS}; "
+            f"the performance lasts {length_ms / 3_600_000:.1f} hours, past the limit of {MAX_HOURS} hours; "
             "render a .mid file, or raise the tempo"
         )
     blocks = _frame(length_ms) // BLOCK_FRAMES + 1

@@ -1,10 +1,12 @@
 import re
+import socket
 import subprocess
 import sys
 from importlib import import_module
 
 import mido
 import pytest
+from pythonosc.udp_client import SimpleUDPClient
 
 from rules import SettingsError
 from sequencer import OutputError, Player
@@ -68,6 +70,28 @@ def test_a_script_that_fails_leaves_silence(fifo, held):
         fifo.wait_for_notes(2)
         assert b"EOFError" in process.communicate()[1]
     assert not fifo.read().down
+
+
+def test_a_script_can_listen_for_osc():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with Player(scale(), "none") as player:
+        player.listen_osc(port)
+        SimpleUDPClient("127.0.0.1", port).send_message("/agogic/tempo", 1.5)
+        eventually(lambda: player.get("tempo") == 1.5)
+
+
+def test_a_script_can_take_taps_from_a_midi_port(jack_midi):
+    with (
+        jack_midi.open_output("out", virtual=True, client_name="Keys") as keys,
+        Player(scale(), "none") as player,
+    ):
+        player.listen_midi("keys")
+        player.rehearse(baton="strict")
+        assert not player.playing
+        keys.send(mido.Message("note_on"))
+        eventually(lambda: player.playing)
 
 
 def test_mistakes_are_named():

@@ -82,7 +82,7 @@ def test_an_overshooting_sleep_makes_no_note_late():
 def test_lateness_is_reported_and_does_not_add_up_over_ten_minutes():
     rig = Rig(scale(1200), overshoot_ms=6).until(600_000)
     assert 0 <= rig.onsets[-1] - 599_500 < 6
-    assert 0 < rig.reports[-1].lateness.p95_ms < 6
+    assert 0 < rig.reports[-1].lateness_ms < 6
 
 
 def test_after_a_stall_the_music_goes_on_from_the_same_place():

@@ -61,7 +61,7 @@ class Status(Panel):
         return " · ".join(filter(None, parts))
 
     def _lateness(self) -> str:
-        return f"late {self.desk.session.report.lateness.p95_ms:.1f} ms"
+        return f"late {self.desk.session.report.lateness_ms:.1f} ms"
 
 
 class Trouble(Panel):
