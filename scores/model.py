@@ -20,7 +20,18 @@ MARKS = frozenset(
         "accent",
         "marcato",
     }
-    | {"sforzando", "fermata", "breath", "grace", "trill", "turn", "mordent", "tremolo", "arpeggio"}
+    | {
+        "sforzando",
+        "fermata",
+        "breath",
+        "caesura",
+        "grace",
+        "trill",
+        "turn",
+        "mordent",
+        "tremolo",
+        "arpeggio",
+    }
 )
 
 

@@ -88,7 +88,7 @@ def find_cues(score: Score, events: list[Event], grid: Grid) -> list[tuple[Event
             leap=clamp((abs(event.pitch - before.pitch) - 2) / 10),
             slur_break=("slur-end" in before.marks) / 2 + ("slur-start" in event.marks) / 2,
             under_slur="legato" in before.marks,
-            pause="breath" in before.marks or landmarks.pause(before, event),
+            pause=not before.marks.isdisjoint(("breath", "caesura")) or landmarks.pause(before, event),
             section=landmarks.section(event),
             dynamic=landmarks.dynamic(event),
             cadence=landmarks.cadence(before, event),

@@ -10,6 +10,7 @@ from scores.limits import MAX_BARS, MAX_VOICES, check_count, check_length
 from scores.midi.channels import DRUM_CHANNEL, Controls, read_controls
 from scores.midi.lengths import follows_grid, lengthen_blips, restore_lengths
 from scores.midi.played import Press, presses, tempo_map
+from scores.midi.ports import on_one_port
 from scores.midi.smf import KEY, LYRIC, METER, TRACK_NAME, Smf, parse_smf
 from scores.model import Bar, Note, Score, Voice
 from scores.text import one_line
@@ -19,7 +20,7 @@ _EPSILON_Q = 1e-6
 
 
 def read_midi(data: bytes, path: Path) -> Score:
-    smf = parse_smf(data, path)
+    smf = on_one_port(parse_smf(data, path), path)
     clock, struck = tempo_map(smf), presses(smf, path)
     if not struck:
         raise ScoreError(f"{path}: a MIDI file with no notes in it")

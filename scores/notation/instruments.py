@@ -15,6 +15,13 @@ _CHANNELS = tuple(channel for channel in range(1, 17) if channel != DRUM_CHANNEL
 _PROGRAMS = {
     "harpsichord|cembalo|clavecin": 7,
     "piano|klavier": 1,
+    "celest": 9,
+    "glockenspiel": 10,
+    "vibra[pf]": 12,
+    "marimba": 13,
+    "[xs][iy]lo[pf]": 14,
+    "accordi?[eoé]|akkordeon": 22,
+    "piccolo(?! tr)|ottavino": 73,
     "organ|orgel|orgue": 20,
     "guitar|gitarre|chitarra": 25,
     "violoncel|cello": 43,
@@ -33,7 +40,8 @@ _PROGRAMS = {
     "bassoon|fagott|basson": 71,
     "[ck]larinet": 72,
     "recorder|blockfl": 75,
-    "fl[uû]te|flaut|flöte|piccolo": 74,
+    "fl[uû]te|flaut|flöte": 74,
+    "strings|streicher|archi\\b|cordes": 49,
 }
 
 

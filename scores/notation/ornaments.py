@@ -8,6 +8,7 @@ from scores.notation.page import Ornament
 from scores.notation.sounding import Sounding
 
 STROKE_MS = 75.0  # about 13 a second, a pianist's trill
+FERMATA_TRILL_MS = 52.0  # written quicker, since the fermata will slow it
 QUICKEST_STROKE_MS = 45.0
 QUICKEST_REPETITION_MS = 90.0  # one key cannot be struck as quickly as two in turn
 SHORTEST_NOTE_MS = 30.0
@@ -50,7 +51,8 @@ def strokes(note: Sounding, clock: Clock) -> tuple[Stroke, ...]:
     else:
         lower, upper = note.decorated.neighbours
         pitches = {-1: note.pitch + lower, 0: note.pitch, 1: note.pitch + upper}
-        played = _figure(pitches, ornament.shape, start_ms, end_ms)
+        trill_ms = FERMATA_TRILL_MS if "fermata" in note.marks else STROKE_MS
+        played = _figure(pitches, ornament.shape, start_ms, end_ms, trill_ms)
     if not played:
         return plain
     if note.decorated_q > note.onset_q and start_ms > note.delay_ms:
@@ -60,11 +62,13 @@ def strokes(note: Sounding, clock: Clock) -> tuple[Stroke, ...]:
     return tuple(played)
 
 
-def _figure(pitches: dict[int, int], shape: str, start_ms: float, end_ms: float) -> list[Stroke]:
+def _figure(
+    pitches: dict[int, int], shape: str, start_ms: float, end_ms: float, trill_ms: float
+) -> list[Stroke]:
     length_ms = end_ms - start_ms
     if shape == "trill":
         # An odd number of strokes starts and ends on the written note.
-        count = min(max(2 * round((length_ms / STROKE_MS - 1) / 2) + 1, 3), MAX_STROKES - 1)
+        count = min(max(2 * round((length_ms / trill_ms - 1) / 2) + 1, 3), MAX_STROKES - 1)
         steps = tuple(position % 2 for position in range(count))
         step_ms = length_ms / count
     else:

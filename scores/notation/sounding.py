@@ -9,7 +9,17 @@ from scores.notation.route import tidy
 _TIE_GAP_Q = 0.02  # rounded tuplets leave this much between tied notes
 # What the last of tied heads says about the end of the note.
 _ENDING_MARKS = frozenset(
-    {"legato", "slur-start", "slur-end", "staccato", "staccatissimo", "portato", "fermata", "breath"}
+    {
+        "legato",
+        "slur-start",
+        "slur-end",
+        "staccato",
+        "staccatissimo",
+        "portato",
+        "fermata",
+        "breath",
+        "caesura",
+    }
 )
 
 

@@ -17,7 +17,7 @@ ARTICULATIONS = {
     "soft-accent": "tenuto",
     "strong-accent": "marcato",
     "breath-mark": "breath",
-    "caesura": "breath",
+    "caesura": "caesura",
 }
 ORNAMENTS = {
     "trill-mark": "trill",

@@ -36,6 +36,7 @@ class PartReader:
     _stem: int | None = None  # where in the outline the last chord starts
     _voice: int = 1
     _index: int = 0
+    _plays_cues: bool = False  # keyboard parts and songs use small notes for their own music
 
     def outline(self, element: Element, index: int, measure: Measure, previous: Measure | None) -> str:
         """Return the outline of a <measure>, and put its meter and bar lines on `measure`."""
@@ -84,7 +85,8 @@ class PartReader:
         read_marks(head, note)
         length_q = 0.0 if head.grace else self._length_q(fields.get("duration")) or _printed_length_q(note)
         staff = round(optional_number(fields.get("staff"), 0, MAX_STAVES)) or 1
-        pitch = self._pitch(head, fields)
+        self._plays_cues |= head.sung or staff > 1
+        pitch = self._pitch(head, fields) if self._plays_cues or "cue" not in fields else ""
         if "chord" in fields and self._stem is not None:
             # Partitura gives a chord one length, and takes whatever came last for its stem.
             head.in_chord, head.length_q = True, length_q
@@ -152,6 +154,8 @@ class PartReader:
             match child.tag:
                 case "divisions":
                     self._divisions = number(child, 0.001, 1e9)
+                case "staves":
+                    self._plays_cues |= words(child) != "1"
                 case "time":
                     measure.meter = measure.meter or _meter(child)
                 case "key":

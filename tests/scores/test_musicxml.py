@@ -153,6 +153,7 @@ def test_slurs_mark_their_own_voice(tmp_path):
         ("<accent/>", "accent"),
         ("<strong-accent/>", "marcato"),
         ("<breath-mark/>", "breath"),
+        ("<caesura/>", "caesura"),
     ],
 )
 def test_an_articulation_holds_for_its_whole_chord(tmp_path, printed, mark):
