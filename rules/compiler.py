@@ -74,6 +74,7 @@ def _track(voice: Voice) -> piece.Track:
 
 def _notes(context: Context, dsl: Columns, dart: Columns) -> Iterator[piece.Note]:
     score = context.score
+    voicing_at = dsl.names.index("voicing") if "voicing" in dsl.names else None
     for note, place, levels, lengths in zip(score.notes, context.places, dsl.rows, dart.rows, strict=True):
         ioi_ms, repeated = _what_follows(context, note, place)
         plain = piece.Note(
@@ -90,7 +91,7 @@ def _notes(context: Context, dsl: Columns, dart: Columns) -> Iterator[piece.Note
             ioi_ms=_ms(ioi_ms),
             marks=note.marks | {"repeated"} if repeated else note.marks,
         )
-        yield from struck(plain, note)
+        yield from struck(plain, note, voicing_at)
 
 
 def _what_follows(context: Context, note: Note, place: Place | None) -> tuple[float, bool]:
@@ -107,7 +108,8 @@ def _pedals(context: Context) -> tuple[piece.Pedal, ...]:
 
     pedals = [
         piece.Pedal(_ms(pedal.onset_ms), pedal.value, pedal.channel, automatic)
-        for automatic, found in ((False, context.score.pedals), (True, automatic_pedals(context)))
+        # Ours comes first, so that it is lifted before a written one goes down at the same time.
+        for automatic, found in ((True, automatic_pedals(context)), (False, context.score.pedals))
         for pedal in found
     ]
     return tuple(sorted(pedals, key=lambda pedal: pedal.time_ms))

@@ -9,13 +9,13 @@ from rules import bresin, imprecision
 from rules.style import ACCENTS, NEUTRAL, Articulation, Sampling
 from rules.surroundings import Surroundings, ioi_ms, is_staccato, marks_of
 from sequencer.instrument import Instrument
+from sequencer.restraint import CONTRAST_GAPS, LEAST_SHARE
 from sequencer.styling import Styling, styled_length_ms, styled_level_db
-from sequencer.weights import CONTRAST_GAPS, Weights
+from sequencer.weights import Weights
 
 # The sliders whose gap a styled note still keeps, and those that a neutral one does.
 _GAPS = [DART_COLUMNS.index(name) for name in ("punctuation", "repetition")]
 _NEUTRAL_GAPS = [*_GAPS, DART_COLUMNS.index("overall-articulation")]
-LEAST_SHARE = 0.3  # of a note, that a curve and the linear columns leave unless one alone takes more
 
 
 @dataclass(slots=True)

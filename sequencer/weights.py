@@ -4,17 +4,19 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import mul
 
-from pdmfile.piece import DART_COLUMNS, DT_COLUMNS, Note, Piece
+from pdmfile.piece import DART_COLUMNS, Note, Piece
 from rules import imprecision
 from rules.controls import CONTROLS, MAIN_CONTROLS
+from rules.rule import SIDES
+from sequencer import restraint
 from sequencer.rehearsal import Rehearsal
+from sequencer.restraint import CONTRAST_GAPS
 from sequencer.timeline import Timeline
 
 MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
-CONTRAST_GAPS = "duration-contrast-articulation"  # worked out live where a file lacks the column
-LEAST_STACKED_SHAPE, LEAST_STACKED_LENGTH = 0.4, 0.3
+_DETACHED, _STACCATO = DART_COLUMNS.index("overall-articulation"), DART_COLUMNS.index("staccato")
 _DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
 
@@ -30,10 +32,12 @@ class Weights:
         rehearsal: Rehearsal,
     ) -> None:
         self.timeline, self.options, self.rehearsal = timeline, options, rehearsal
-        self.values = values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
+        piece = timeline.piece
+        values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
+        self.values = values = _with_own_lead(values) if restraint.is_recording(piece) else values
+        self._restraint = {side: restraint.amount(piece, values[f"restraint.{side}"]) for side in SIDES}
         detached = values["overall-articulation.articulation"] > _DETACHED_K
         self.pedal = "score" if detached and options["pedal"] == "auto" else options["pedal"]
-        piece = timeline.piece
         curved = CURVED_RULES if options["articulation"] == "bresin" else ()
         self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
         self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
@@ -42,7 +46,7 @@ class Weights:
         ]
 
     def level_db(self, note: Note) -> float:
-        return (
+        level_db = (
             note.level_db
             + self.timeline.piece.tracks[note.voice or 0].volume_db
             + self.values["level"]
@@ -50,19 +54,30 @@ class Weights:
             + self.rehearsal.level_db(note)
             + _dot(self.dsl, note.dsl)
         )
+        return restraint.LOUD_DB.bent(level_db, self._restraint["level"])
 
     def lengthening_ms(self, note: Note) -> float:
         """What the linear columns add to a note's nominal length."""
-        return _stacked(self.dart, note.dart, len(DART_COLUMNS), (LEAST_STACKED_LENGTH - 1) * note.length_ms)
+        total_ms, amount = _dot(self.dart, note.dart), self._restraint["articulation"]
+        if not amount:
+            return total_ms
+        joint_ms = total_ms
+        if self.options["articulation"] != "bresin":  # whose own legato and staccato say how notes are joined
+            detached_ms = self.dart[_DETACHED] * note.dart[_DETACHED]
+            joint_ms = restraint.with_detachment_ms(
+                total_ms - detached_ms, detached_ms, note.length_ms, slurred="legato" in note.marks
+            )
+        floor_ms = restraint.floor_ms(note.length_ms, self.dart[_STACCATO] * note.dart[_STACCATO])
+        return total_ms + amount * (max(joint_ms, floor_ms) - total_ms)
 
     def shape(self, position_ms: float) -> float:
         """The rules' factor on the rate at a position."""
         row = self.timeline.row_at(position_ms)
         deltas = self.timeline.rows[row].dt if row >= 0 else ()
-        delta = _stacked(self.dt, deltas, len(DT_COLUMNS), LEAST_STACKED_SHAPE - 1)
+        delta = _dot(self.dt, deltas)
         if k := self.values["imprecision.tempo"]:
             delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
-        return min(MAX_SHAPE, max(MIN_SHAPE, 1 + delta))
+        return min(MAX_SHAPE, max(MIN_SHAPE, restraint.SLOW_SHAPE.bent(1 + delta, self._restraint["tempo"])))
 
     def duration_ms(self, start_ms: float, end_ms: float) -> float:
         """The real time from one position to a later one, at tempo 1, if nothing is moved."""
@@ -101,6 +116,8 @@ def effective_controls(piece: Piece) -> set[str]:
         names.add("legato.articulation")
     if any(note.melody for note in piece.notes):
         names.add("melody")
+    if restraint.applies_to(piece):
+        names |= {f"restraint.{side}" for side in SIDES}
     return names & CONTROLS.keys()
 
 
@@ -109,16 +126,11 @@ def _dot(weights: Sequence[float], deltas: Sequence[float]) -> float:
     return total
 
 
-def _stacked(weights: Sequence[float], deltas: Sequence[float], standard: int, floor: float) -> float:
-    """The sum of all columns. The standard and further ones pass the floor only as far as either does alone.
-
-    Otherwise a sad phrase's ending on top of a written ritardando would bring the music to a halt.
-    """
-    total = _dot(weights, deltas)
-    if total >= floor:
-        return total
-    further = _dot(weights[standard:], deltas[standard:])
-    return max(total, min(total - further, further, floor))
+def _with_own_lead(values: Mapping[str, float]) -> dict[str, float]:
+    """A recording's hammers have travelled already, so `as-recorded` takes that much off the lead."""
+    lead = values["lead"]
+    left = max(0.0, abs(lead) - max(0.0, values["as-recorded.tempo"]))
+    return {**values, "lead": math.copysign(left, lead)}
 
 
 def _spotlit(values: Mapping[str, float], rule: str) -> dict[str, float]:

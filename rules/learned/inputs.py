@@ -25,7 +25,7 @@ NEIGHBOURS = (-2, -1, 1, 2, 3)
 PHRASE_LEVELS = (4, 5, 6, 7)
 MARKS = ("legato", "slur-start", "slur-end", "staccato", "staccatissimo", "tenuto", "grace", "arpeggio")
 ROLES = ("melody", "bass", "inner", "doubles_melody", "with_melody", "has_octave", "tops_chord", "ornamented")
-UNSEEN = ("learned-punctuation", "as-recorded")  # rules that are not always there
+UNSEEN = ("learned-punctuation", "as-recorded", "breaths", "headroom")  # rules that are not always there
 
 Inputs = Iterator[tuple[str, Floats | Flags]]
 

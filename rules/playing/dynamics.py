@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import floats, since
+from rules.playing.arrays import floats
+from rules.playing.words import LASTING
 from rules.rule import Deltas
 from scores.limits import SAME_MS
 from scores.model import Direction, Score
@@ -20,11 +21,16 @@ if TYPE_CHECKING:
 
 LEVELS_DB = {"pppp": -9.0, "ppp": -7.5, "pp": -5.5, "p": -3.0, "mp": -1.5}
 LEVELS_DB |= {"mf": 0.0, "f": 2.0, "ff": 3.8, "fff": 5.2, "ffff": 6.2}
-HAIRPIN_DB = ((0, 1000, 3000, 8000), (0.5, 1.2, 2.7, 4.0))  # by its length in ms, where it leads to no mark
-WORD_SPAN_MS = 8000.0  # "cresc." with no dashes goes on at most this long
+HAIRPIN_DB = (
+    (0, 1000, 3000, 8000, 20_000),
+    (0.5, 1.2, 2.7, 4.0, 6.0),
+)  # by its ms, where it leads to no mark
+WORD_SPAN_MS = 8000.0  # a plain "cresc." with no dashes goes on this long, unless it has somewhere to go
+REACH_MS = 24_000.0  # the next mark, or the end, is within reach if it comes this soon
 ARRIVAL_MS = 2500.0  # a mark this soon after a hairpin is where it leads
-SETTLING_MS = 6000.0  # with no such mark, the level goes back over this time
-WEAR, WEAR_MS = 0.5, 12_000.0  # a mark that stands alone for this long loses about this share of its force
+ON_THE_WAY = 0.75  # the most of the way to a later mark that it goes
+SETTLING_MS = 6000.0  # after a passing swell the level goes back over this time,
+FORGETTING_MS = 30_000.0  # and after a long one that nothing follows, too slowly to be heard as a change
 SPARSE_SHARE = 0.5  # a singer with fewer marks than this share of another part's also follows that part's
 ACCENTS_DB = {"tenuto": 0.8, "accent": 2.0, "marcato": 2.8, "sforzando": 3.5}
 
@@ -41,11 +47,8 @@ def dynamics(context: Context) -> Deltas:
     on_staff = np.array([numbers[staves[note.voice]] for note in score.notes])
     for (part, staff), number in numbers.items() if marks else ():
         own = on_staff == number
-        heeded = _heeded(score, marks, part, staff)
-        written = np.interp(onsets_ms[own], *np.transpose(_curve(heeded)))
-        age_ms = since(floats(mark.onset_ms for mark in heeded), onsets_ms[own])
-        wear = np.where(np.isfinite(age_ms), WEAR * (1 - np.exp(-((age_ms / WEAR_MS) ** 2))), 0.0)
-        level_db[own] = written + wear * (LEVELS_DB["mp"] - written)
+        corners = _curve(_heeded(score, marks, part, staff), float(onsets_ms[-1]))
+        level_db[own] = np.interp(onsets_ms[own], *np.transpose(corners))
     return Deltas(level_db=level_db.round(1).tolist())
 
 
@@ -74,7 +77,7 @@ def _heeded(score: Score, marks: list[Direction], part: int, staff: int) -> list
     return sorted(heeded, key=lambda d: (d.onset_ms, d.kind in _HAIRPINS, d.part == part, d.staff == staff))
 
 
-def _curve(marks: Sequence[Direction]) -> list[tuple[float, float]]:
+def _curve(marks: Sequence[Direction], finish_ms: float) -> list[tuple[float, float]]:
     """Return the level's corners, as (time in ms, dB)."""
     levels = [(mark.onset_ms, db) for mark in marks if (db := written_db(mark)) is not None]
     marks_ms = [mark.onset_ms for mark in marks]
@@ -88,17 +91,39 @@ def _curve(marks: Sequence[Direction]) -> list[tuple[float, float]]:
             corners.append((start_ms, last_written_db := level_db))
             continue
         following = bisect_right(marks_ms, mark.onset_ms + SAME_MS)
-        end_ms = mark.end_ms or min([mark.onset_ms + WORD_SPAN_MS, *marks_ms[following : following + 1]])
-        end_ms = max(end_ms, mark.onset_ms)
-        corners += [(end_ms, _goal_db(mark, end_ms, now_db, levels)), (end_ms + SETTLING_MS, last_written_db)]
+        next_ms = marks_ms[following] if following < len(marks) else finish_ms
+        coming = bisect_left(levels, (mark.onset_ms + SAME_MS, -np.inf))
+        ahead = levels[coming] if coming < len(levels) else None
+        if ahead and _HAIRPINS[mark.kind] * (ahead[1] - last_written_db) <= 0:
+            ahead = None
+        corners += _swell(mark, now_db, last_written_db, next_ms, ahead, is_last=following == len(marks))
     return corners
 
 
-def _goal_db(hairpin: Direction, end_ms: float, now_db: float, levels: list[tuple[float, float]]) -> float:
-    sign = _HAIRPINS[hairpin.kind]
-    following = bisect_left(levels, (hairpin.onset_ms + SAME_MS, -np.inf))
-    for onset_ms, level_db in levels[following : following + 1]:
-        if onset_ms < end_ms + ARRIVAL_MS and sign * (level_db - now_db) > 1:
-            return level_db
-    change_db = sign * float(np.interp(end_ms - hairpin.onset_ms, *HAIRPIN_DB))
-    return min(max(now_db + change_db, LEVELS_DB["pppp"]), LEVELS_DB["ffff"])
+def _swell(
+    mark: Direction,
+    now_db: float,
+    base_db: float,
+    next_ms: float,
+    ahead: tuple[float, float] | None,
+    *,
+    is_last: bool,
+) -> list[tuple[float, float]]:
+    """The corners of a hairpin or word. `ahead` is the next dynamic, if it lies in that direction."""
+    sign, lasting = _HAIRPINS[mark.kind], bool(LASTING.search(mark.text))
+    reaches = next_ms - (mark.end_ms or mark.onset_ms) <= REACH_MS
+    leads = reaches and ((ahead is not None and ahead[0] <= next_ms) or (is_last and sign < 0))
+    whole = lasting or leads
+    end_ms = mark.end_ms or (next_ms if whole else min(next_ms, mark.onset_ms + WORD_SPAN_MS))
+    end_ms = max(end_ms, mark.onset_ms)
+    goal_db = now_db + sign * float(np.interp(end_ms - mark.onset_ms, *HAIRPIN_DB))
+    if ahead and sign * (ahead[1] - now_db) > 0:
+        if ahead[0] < end_ms + ARRIVAL_MS:
+            goal_db = ahead[1]
+        elif ahead[0] < end_ms + REACH_MS:  # it must leave something for that mark to add
+            goal_db = now_db + sign * min(abs(goal_db - now_db), ON_THE_WAY * abs(ahead[1] - now_db))
+    goal_db = min(max(goal_db, LEVELS_DB["pppp"]), LEVELS_DB["ffff"])
+    long = bool(mark.text) or end_ms - mark.onset_ms >= WORD_SPAN_MS
+    if lasting or leads or (long and reaches):
+        return [(end_ms, goal_db)]
+    return [(end_ms, goal_db), (end_ms + (FORGETTING_MS if long else SETTLING_MS), base_db)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rules.playing.arrays import Floats, Window, among
-from rules.playing.terms import Formula, blend
+from rules.playing.terms import Formula, blend, level_before_db
 from rules.playing.theme import theme_notes
 from rules.rule import Deltas
 
@@ -19,6 +19,17 @@ ECHO_MS = 1000.0  # a key that is struck again within about this time is part of
 BUSY_REACH_MS = (1950.0, 1500.0)  # back and ahead
 SHARE_BY_SWELL_DB = ((0.5, 2.0), (1.0, 0.35))  # by the deviation of the notes' own levels
 PLAIN_DEGREES = (0, 2, 4, 5, 7)  # semitones above the tonic
+LOUD_PERCENTILE, LOUD_DB = 95, 7.5  # the loud notes are brought down to here, before they are shaped,
+MOST_HEADROOM_DB = 6.0  # but by no more than this
+ALONE_BY_MELODY_SHARE = ((0.8, 1.0), (0.0, 1.0))
+
+
+def headroom(context: Context) -> Deltas:
+    """One offset for all notes, drums too. A lone tune has nothing that it needs to be raised above."""
+    loud_db = np.sort(level_before_db(context, "headroom"))[len(context.notes) * LOUD_PERCENTILE // 100]
+    alone = np.interp(context.notes.melody.mean(), *ALONE_BY_MELODY_SHARE)
+    down_db = max(alone * context.usual_k["melody-total"], min(loud_db - LOUD_DB, MOST_HEADROOM_DB))
+    return Deltas(level_db=[-round(float(down_db), 1)] * len(context.score.notes))
 
 
 def voicing(context: Context) -> Deltas:

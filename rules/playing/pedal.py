@@ -1,4 +1,4 @@
-"""Pedalling by ear, for a piano whose score has no pedal marks."""
+"""Pedalling by ear, for a piano whose score has few pedal marks or none."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rules.playing.arrays import Flags, floats, in_force
+from rules.playing.arrays import Flags, among, floats, in_force
 from scores.model import Note, Pedal
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ RUN_NOTES, RUN_MS = 4, 400.0  # this many notes by step, each shorter than this,
 # Where this share of the notes beside the melody move by step, they are lines. By the notes that sound:
 COUNTERPOINT_SHARES = ((2.3, 3.5), (0.15, 0.4))
 ACCOMPANIED_SHARE = 0.15  # with fewer notes beside the melody, it is a bare tune
+PEDALLED_SHARE = 0.25  # a score with its own pedal in this share of its bars means the others to be dry
 STYLE_REACH_MS = 6000.0
 MUDDY_PITCH = 48  # below this even thirds blur
 CLEAR_PITCH = 67  # above this, one passing note may ring on for the sake of the bass
@@ -36,23 +37,35 @@ def automatic_pedals(context: Context) -> list[Pedal]:
     if not context.is_open or not (on_piano := np.array(is_piano)[context.notes.voice]).any():
         return []
     channels = {score.voices[voice].channel for voice in set(context.notes.voice[on_piano].tolist())}
-    if any(pedal.value and pedal.channel in channels for pedal in score.pedals):
+    written = _bars_with_pedal(context, channels)
+    if context.steps.mean(written * 1.0) >= PEDALLED_SHARE:
         return []
     channels -= {voice.channel for voice, piano in zip(score.voices, is_piano, strict=True) if not piano}
     return [
         Pedal(onset_ms=time_ms, value=value, channel=channel)
-        for down_ms, up_ms in _presses(context, on_piano)
+        for down_ms, up_ms in _presses(context, on_piano, written)
         for time_ms, value in ((down_ms, 127), (up_ms, 0))
         for channel in sorted(channels)
     ]
 
 
-def _presses(context: Context, on_piano: Flags) -> Iterator[tuple[float, float]]:
+def _bars_with_pedal(context: Context, channels: set[int]) -> Flags:
+    """The steps of each bar in which the score's own pedal is ever down."""
+    steps, written = context.steps, np.zeros(len(context.steps), np.bool_)
+    for channel in channels:
+        own = [(p.onset_ms, p.value) for p in context.score.pedals if p.channel == channel]
+        times_ms, values = np.transpose([(-np.inf, 0), *own])
+        written |= (values[in_force(times_ms, steps.onset_ms)] > 0) | steps.at(times_ms[values > 0])
+    bars = np.floor(steps.bars)
+    return among(bars, bars[written])
+
+
+def _presses(context: Context, on_piano: Flags, written: Flags) -> Iterator[tuple[float, float]]:
     notes, steps = context.notes, context.steps
     struck: list[list[Note]] = [[] for _ in range(len(steps))]
     for index in np.flatnonzero(on_piano & (notes.written_ms > 0)).tolist():
         struck[notes.step[index]].append(notes.written[index])
-    dry = _dry(context, on_piano).tolist()
+    dry = (_dry(context, on_piano) | written).tolist()
     first = 0
     while first < len(steps):
         if dry[first] or not struck[first]:
@@ -106,9 +119,10 @@ def _dry(context: Context, on_piano: Flags) -> Flags:
     bare &= notes.nearby(~notes.melody, STYLE_REACH_MS) < ACCOMPANIED_SHARE
     clear = notes.marked("staccato", "staccatissimo") | _runs(context) | counterpoint | bare
     unclouded, sounding = (
-        np.bincount(notes.held_step, among[notes.held_note], notes.step_count) > 0
-        for among in (clear & on_piano, on_piano)
+        np.bincount(notes.held_step, which[notes.held_note], notes.step_count) > 0
+        for which in (clear & on_piano, on_piano)
     )
+    unclouded[notes.last_step[notes.marked("breath", "caesura") & on_piano]] = True
     return unclouded | ~sounding | _told_dry(context)
 
 

@@ -62,14 +62,14 @@ def columns(context: Context, rule: str, sums: Mapping[Side, Floats], terms: Ite
     """The engine adds columns, where these sums multiply. So each acts on what the rules before it leave."""
     tempo, level_db, length_ms = [], [], []
     if "tempo" in sums:
-        change = _change(rate_before(context, rule), -sums["tempo"], SLOWEST_RATE)
+        change = scaling(rate_before(context, rule), -sums["tempo"], SLOWEST_RATE)
         tempo = change.round(3).tolist()
     if "level" in sums:
         level_db = for_all_notes(
             context, _within_range(level_before_db(context, rule), sums["level"]).round(1)
         )
     if "articulation" in sums:
-        change = _change(share_before(context, rule), sums["articulation"], SHORTEST_SHARE)
+        change = scaling(share_before(context, rule), sums["articulation"], SHORTEST_SHARE)
         length_ms = for_all_notes(context, (change * context.notes.written_ms).round())
     return Deltas(tempo=tempo, level_db=level_db, length_ms=length_ms, terms=tuple(terms))
 
@@ -103,7 +103,8 @@ def usual_sum(context: Context, rule: str, side: Side) -> Floats:
     return total
 
 
-def _change(before: Floats, log_factor: Floats, least: float) -> Floats:
+def scaling(before: Floats, log_factor: Floats, least: float) -> Floats:
+    """What to add so as to multiply by a factor, without going below `least`."""
     before = np.maximum(before, 0.0)
     return np.maximum(before * np.exp(log_factor), np.minimum(before, least)) - before
 

@@ -43,7 +43,6 @@ def lingering(context: Context) -> Deltas:
         "before a section": (0.05, before(context, sections, BREATH_MS)),
         "before a new dynamic": (0.1, before(context, steps.at(steps.marks_ms("dynamic")), BREATH_MS)),
         "before a silence": (0.15, before(context, steps.sounding == 0, PASSAGE_MS)),
-        "at a breath mark": (0.1, context.notes.step_max(context.notes.marked("breath"))),
         "at a change of motion": (0.07, change(context, np.log(steps.length_ms), 1500)),
         "at a change of texture": (0.07, change(context, np.log(np.maximum(steps.struck, 1)), 4000)),
         "where it is soft": (0.06, -steps.nearby(written_level_db(context), 3000) / 5),

@@ -35,11 +35,15 @@ def touch(context: Context) -> Deltas:
     notes = context.notes
     middling = np.exp(-(np.log(notes.length_ms / WALKING_MS) ** 2))
     over_quicker = np.clip(np.log(notes.length_ms / notes.usual_length_ms), 0, 0.7) * middling
-    joined = ~notes.before_rest & ~notes.repeated & ~notes.marked("staccato", "staccatissimo", "slur-end")
+    joined = (
+        ~notes.before_rest
+        & ~notes.repeated
+        & ~notes.marked("staccato", "staccatissimo", "slur-end", "breath", "caesura")
+    )
     overlap = np.minimum(1, OVERLAP_MS / notes.length_ms)
     articulation = {
         "against quicker notes": (-0.68, over_quicker * notes.liftable * notes.keyboard),
-        "end of a slur": (-0.16, notes.marked("slur-end", "breath", "portato") * notes.liftable),
+        "end of a slur": (-0.16, notes.marked("slur-end", "portato") * notes.liftable),
         "singing melody": (0.07, (notes.melody & joined & notes.keyboard) * overlap),
     }
     return blend(context, "touch", articulation=articulation)

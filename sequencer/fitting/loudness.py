@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from rules.controls import CONTROLS
+from sequencer import restraint
 from sequencer.fitting.evidence import Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
+from sequencer.fitting.stacking import bent
 
 AUDIBLE_DB = 1.0
 _ROUNDING_DB = 0.1
@@ -33,7 +35,11 @@ def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solut
     softest, loudest = evidence.instrument.velocity_range
     inside = (velocities != softest) & (velocities != loudest)
     used = preferring(inside & ~evidence.shared)
-    wanted_db, rows = (heard_db - given_db)[used], table[used]
-    problem = Problem(names, lambda k: rows @ k - wanted_db, [Rows(len(rows), _ROUNDING_DB, AUDIBLE_DB)])
-    solution = solve(problem, centre, {})
-    return solution, np.where(inside, heard_db, given_db + table @ list(solution.values.values()))
+    amount = restraint.amount(piece, centre["restraint.level"])
+
+    def levels_db(values: Floats) -> Floats:
+        return bent(restraint.LOUD_DB, given_db + table @ values, amount)
+
+    rows = Rows(int(used.sum()), _ROUNDING_DB, AUDIBLE_DB)
+    solution = solve(Problem(names, lambda k: (levels_db(k) - heard_db)[used], [rows]), centre, {})
+    return solution, np.where(inside, heard_db, levels_db(np.array(list(solution.values.values()))))

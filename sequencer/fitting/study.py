@@ -46,7 +46,7 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
     evidence = evidence_of(alignment, instrument, seed)
     usual = origin = _whole(evidence, "default", load_palette(PALETTES.bundled / "default.toml"))
     estimates, options, is_render = _fit(evidence, origin)
-    if is_render:
+    if is_render or fit_loudness(evidence, {**usual.values, "restraint.level": 0})[0].misfit < _MACHINE:
         origin = min(
             _origins(evidence, usual, estimates), key=lambda palette: _disagreement(estimates, palette)
         )

@@ -12,9 +12,10 @@ import numpy as np
 from rules import imprecision
 from rules.controls import CONTROLS
 from rules.surroundings import is_staccato
+from sequencer import restraint
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
-from sequencer.fitting.stacking import tempo_deltas
+from sequencer.fitting.stacking import bent
 from sequencer.weights import MAX_SHAPE, MIN_SHAPE
 
 AUDIBLE_RATIO = 0.04
@@ -37,7 +38,7 @@ class Clock:
 
 def fit_timing(evidence: Evidence, levels_db: Floats, centre: Mapping[str, float]) -> tuple[Solution, Clock]:
     """Also return the player's own clock, with the rules' help between and beyond the chords."""
-    model = _Model(evidence, levels_db)
+    model = _Model(evidence, levels_db, restraint.amount(evidence.timeline.piece, centre["restraint.tempo"]))
     start = dict.fromkeys(model.names, 0.0) | {"tempo": model.mean_tempo}
     # The hammer model has a kink at 0, so each sign is tried by itself.
     solutions = [solve(model.problem(sign), centre, start | {"lead": sign}) for sign in (1, -1)]
@@ -51,7 +52,8 @@ def fit_timing(evidence: Evidence, levels_db: Floats, centre: Mapping[str, float
 class _Model:
     """Its values are the tempo, the lead, the imprecision, and then the k of each column."""
 
-    def __init__(self, evidence: Evidence, levels_db: Floats) -> None:
+    def __init__(self, evidence: Evidence, levels_db: Floats, restrained: float) -> None:
+        self._restrained = restrained
         timeline, notes = evidence.timeline, evidence.notes
         used = preferring(np.array([not note.marks & FREE_MARKS for note in notes]) & ~evidence.shared)
         self._moments_ms, self._moment, self._counts = np.unique(
@@ -97,8 +99,10 @@ class _Model:
         )
 
     def _ruled(self, values: Floats) -> Clock:
-        deltas = values[2] * self._drift + tempo_deltas(self.names[3:], self._deltas, values[3:])
-        rates = values[0] * np.clip(1 + deltas, MIN_SHAPE, MAX_SHAPE)
+        shapes = 1 + values[2] * self._drift + self._deltas @ values[3:]
+        rates = values[0] * np.clip(
+            bent(restraint.SLOW_SHAPE, shapes, self._restrained), MIN_SHAPE, MAX_SHAPE
+        )
         return Clock(self._edges_ms, np.append(0, np.cumsum(np.diff(self._edges_ms) / rates)))
 
     def _lags_ms(self, values: Floats, sign: int) -> Floats:

@@ -8,9 +8,10 @@ import numpy as np
 
 from rules.controls import MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
 from rules.palette import Palette
+from sequencer import restraint
 from sequencer.fitting.evidence import Evidence, Flags, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
-from sequencer.fitting.stacking import lengthenings_ms, with_curves_ms
+from sequencer.fitting.stacking import restrained_ms, with_curves_ms
 from sequencer.fitting.timing import Clock
 from sequencer.keys import MIN_SOUND_MS
 from sequencer.rehearsal import Rehearsal
@@ -37,11 +38,12 @@ def fit_touch(
     evidence: Evidence, clock: Clock, timing: Mapping[str, float], origin: Palette
 ) -> tuple[Solution, dict[str, str]]:
     """`timing` is the fitted tempo and its rules. Also return the options that the k-values go with."""
-    model = _Model(evidence, clock, timing)
+    model = _Model(evidence, clock, {"restraint.tempo": origin.values["restraint.tempo"], **timing})
+    restrained = restraint.amount(evidence.timeline.piece, origin.values["restraint.articulation"])
 
     def fit(options: dict[str, str]) -> Solution:
         curves = model.curves(options) if options["articulation"] == "bresin" else {}
-        problem = model.problem(curves)
+        problem = model.problem(curves, restrained)
         solution = solve(problem, origin.values, {})
         for k in _CURVE_STARTS:
             if curves and solution.misfit > _EXACT:
@@ -74,6 +76,7 @@ class _Model:
         onsets_ms, times_ms = evidence.of("onset_ms")[rows], evidence.times_ms[rows]
         self._starts_ms = clock(times_ms)
         self._lengths_ms = np.array([evidence.notes[row].length_ms for row in rows])
+        self._slurred = np.array(["legato" in evidence.notes[row].marks for row in rows])
         self._ends_ms = times_ms + self._lengths_ms
         held_ms, room_ms = evidence.of("offset_ms")[rows] - onsets_ms, evidence.cuts_ms[rows] - onsets_ms
         # A note at its shortest, or one that the next stroke cut off, only sets a limit to the rules.
@@ -88,12 +91,19 @@ class _Model:
         columns = {name: columns[name] if name in columns else self._moves_ms(name, 1, {}) for name in names}
         self._columns = {name: column for name, column in columns.items() if column.any()}
 
-    def problem(self, curves: Curves) -> Problem:
+    def problem(self, curves: Curves, restrained: float) -> Problem:
         straight = [name for name in self._columns if name not in curves]
         table = np.array([self._columns[name] for name in straight]).reshape(-1, len(self._heard)).T
 
+        detached = np.array([name == "overall-articulation.articulation" and not curves for name in straight])
+        staccato = np.array([name == "staccato.articulation" for name in straight])
+
         def residuals(values: Floats) -> Floats:
-            moves_ms = lengthenings_ms(straight, table, values[: len(straight)], self._lengths_ms)
+            moves_ms, *parts_ms = (
+                table @ (values[: len(straight)] * only) for only in (1, detached, staccato)
+            )
+            bound_ms = restrained_ms(moves_ms, parts_ms[0], parts_ms[1], self._lengths_ms, self._slurred)
+            moves_ms += restrained * (bound_ms - moves_ms)
             if curves:
                 curves_ms = np.array(list(map(_along, curves.values(), values[len(straight) :])))
                 moves_ms = with_curves_ms(moves_ms, curves_ms, self._lengths_ms)

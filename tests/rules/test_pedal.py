@@ -71,3 +71,15 @@ def test_counterpoint_and_a_bare_tune_get_none():
     lower = [replace(n, voice=1) for n in tune([48, 50, 52, 53, 55, 53, 52, 50] * 2, 500)]
     assert presses(in_bars(upper + lower, chords=HARMONY)) == []
     assert presses(in_bars(melody([60, 64, 67, 72] * 2), chords=HARMONY)) == []
+
+
+def test_a_stray_pedal_mark_keeps_its_bar_and_the_others_are_pedalled_by_ear():
+    own = (Pedal(onset_ms=2000, value=127), Pedal(onset_ms=3000, value=0))
+    score = in_bars(melody([76] * 8, 2000) + under([(48, 55, 64)] * 8), chords=HARMONY[:1], pedals=own)
+    assert presses(score) == [(ms + 120, ms + 2000) for ms in range(0, 16_000, 2000) if ms != 2000]
+    assert [pedal.value for pedal in compile_score(score).pedals if pedal.time_ms == 2000] == [0, 127]
+
+
+def test_it_is_lifted_for_a_caesura():
+    notes = melody([76] * 3, 2000, {1: "caesura"}) + under([(48, 55, 64)] * 3)
+    assert presses(in_bars(notes, chords=HARMONY[:1])) == [(120, 2000), (4120, 6000)]

@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 from rules import catalogue
+from rules.compiler import compile_score
 from rules.context import Context
 from rules.playing import timing
 from rules.playing.arrays import Window, among, since, until
 from rules.playing.terms import SHORTEST_SHARE, SLOWEST_RATE, rate_before, share_before, usual_sum
 from scores.analysis.grid import Grid
-from scores.model import Bar, Direction, Phrase, Voice
+from scores.model import Bar, Direction, Phrase, Stroke, Voice
 from tests.rules.written import in_bars, melody, note, score_of, tune, under
 
 SCALE = [72, 74, 76, 77, 79, 77, 76, 74]
@@ -194,6 +195,16 @@ def test_whatever_the_score_the_default_sum_keeps_its_bounds():
         )
         context, last = Context(in_bars(notes, directions=marks)), catalogue.RULES[-1].name
         for before, least in ((rate_before, SLOWEST_RATE), (share_before, SHORTEST_SHARE)):
-            assert (before(context, last) >= np.minimum(before(context, "dynamics"), least) - 0.02).all()
+            assert (before(context, last) >= np.minimum(before(context, "breaths"), least) - 0.02).all()
         assert rate_before(context, last).max() < 2.2
         assert np.abs(usual_sum(context, last, "level")).max() < 20
+
+
+def test_a_trill_is_lighter_after_its_first_stroke_and_swells():
+    strokes = tuple(Stroke(72 + 2 * (i % 2), 100 * i, 100) for i in range(9))
+    piece = compile_score(in_bars([note(72, 0, 900, "trill", strokes=strokes), *under(TRIADS)]))
+    at = piece.dsl_columns.index("voicing")
+    first, *others = (n.dsl[at] for n in piece.notes if "trill" in n.marks)
+    assert [db - first for db in others] == pytest.approx(
+        [-2.5, -1, -1.7, -0.5, -1.5, -0.7, -2, -1.5], abs=0.06
+    )

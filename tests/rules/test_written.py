@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rules.context import Context
-from scores.model import Direction, Voice
+from scores.model import Direction, Tempo, Voice
 from tests.rules.written import in_bars, note, tune
 
 PLAIN = tune([60, 62] * 32)  # 16 bars of quarter notes
@@ -51,15 +51,39 @@ def test_a_crescendo_into_a_piano_grows_and_then_drops():
     assert (found[5], found[6]) == (pytest.approx(-0.8, abs=0.15), -3)
 
 
-def test_hairpins_that_lead_nowhere_stay_in_range_and_settle():
+def test_hairpins_that_lead_nowhere_stay_in_range_and_a_passing_swell_settles():
     found = levels(*(mark("diminuendo", 3000 * i, end_ms=3000 * (i + 1)) for i in range(6)))
     assert min(found) == pytest.approx(-9, abs=0.2)
-    assert found[-1] > -1
+    assert set(found[36:]) == {-9}
+    swell = levels(mark("crescendo", 2000, end_ms=5000))
+    assert (swell[10], swell[22]) == (2.7, 0)
 
 
-def test_a_mark_that_stands_long_loses_half_its_force():
-    found = levels(mark("dynamic", 0, "ff"))
-    assert (found[0], found[-1]) == (3.8, pytest.approx((3.8 - 1.5) / 2, abs=0.1))
+def test_a_dynamic_holds_however_long_it_stands():
+    assert set(levels(mark("dynamic", 0, "ff"))) == {3.8}
+
+
+@pytest.mark.parametrize(
+    ("text", "end_ms"),
+    [("cresc. poco a poco", None), ("sempre cresc.", None), ("cresc.", None), ("", 20_000)],
+)
+def test_a_long_crescendo_rises_all_the_way_to_its_mark(text, end_ms):
+    found = levels(
+        mark("dynamic", 0, "p"), mark("crescendo", 2000, text, end_ms), mark("dynamic", 20_000, "ff")
+    )
+    assert found[4:41] == pytest.approx([-3 + 6.8 * i / 36 for i in range(37)], abs=0.06)
+
+
+def test_one_crescendo_after_another_never_passes_the_mark_that_they_lead_to():
+    words = [mark("crescendo", ms, "sempre cresc.") for ms in (2000, 14_000)]
+    found = levels(mark("dynamic", 0, "mf"), *words, mark("dynamic", 22_000, "f"))
+    assert found == sorted(found) and found[28] < found[44] == 2
+
+
+@pytest.mark.parametrize("text", ["dim. al fine", "morendo", "sempre dim.", "dim."])
+def test_a_last_diminuendo_goes_on_to_the_end(text):
+    found = levels(mark("dynamic", 0, "mf"), mark("diminuendo", 11_500, text))
+    assert found == sorted(found, reverse=True) and found[-8] > found[-1] == -6
 
 
 def test_parts_and_staves_have_their_own_dynamics_and_an_unmarked_part_follows():
@@ -112,6 +136,39 @@ def test_a_ritardando_near_the_end_goes_on_to_it():
     found = rates(mark("ritardando", 24_000, "rit."))
     assert found[48:] == sorted(found[48:], reverse=True)
     assert found[-1] == pytest.approx(1 / 1.45, abs=0.001)
+
+
+@pytest.mark.parametrize("text", ["rit. al fine", "poco a poco rall.", "sempre rit.", "morendo"])
+def test_a_lasting_ritardando_never_turns_back_whatever_the_other_rules_do(text):
+    found = Context(in_bars(PLAIN, directions=(mark("ritardando", 4000, text),))).deltas("tempo-marks").tempo
+    assert found == sorted(found, reverse=True)
+    assert 1 + found[-1] == pytest.approx(1 / 1.45, abs=0.001)
+
+
+@pytest.mark.parametrize("text", ["accel. poco a poco", "accel."])
+@pytest.mark.parametrize("quarter_ms", [250, 450])
+def test_a_long_accelerando_leads_into_the_new_tempo(text, quarter_ms):
+    tempos = (
+        Tempo(onset_ms=0, onset_q=0, quarter_ms=500),
+        Tempo(onset_ms=26_000, onset_q=52, quarter_ms=quarter_ms),
+    )
+    marks = mark("accelerando", 2000, text), mark("a-tempo", 26_000)
+    found = Context(in_bars(PLAIN, directions=marks, tempos=tempos)).deltas("tempo-marks").tempo
+    assert found[:52] == sorted(found[:52]) and found[52] == 0
+    assert 1 + found[51] == pytest.approx(500 / quarter_ms, rel=0.02)
+
+
+@pytest.mark.parametrize(("sign", "wait_ms", "silence_ms"), [("breath", 120, 180), ("caesura", 500, 550)])
+def test_a_breath_or_a_caesura_is_a_silence_that_the_music_waits_for(sign, wait_ms, silence_ms):
+    notes = [*tune([60, 62] * 4, marks={3: sign}), note(48, 0, 2000, voice=1)]
+    score = in_bars(notes)
+    deltas = Context(score, None, dict.fromkeys(Context(score).usual_k, 0.0)).deltas("breaths")
+    assert [500 / (1 + dt) - 500 for dt in deltas.tempo] == pytest.approx(
+        [0, 0, 0, wait_ms, 0, 0, 0, 0], abs=1
+    )
+    silences_ms = [-ms / (1 + deltas.tempo[3]) for ms in deltas.length_ms]
+    bass_ms = silence_ms * (sign == "caesura")
+    assert silences_ms == pytest.approx([0, bass_ms, 0, 0, silence_ms, 0, 0, 0, 0], abs=1.5)
 
 
 def test_one_ritardando_after_another_goes_on_from_it_but_not_without_bound():

@@ -6,7 +6,7 @@ import random
 import pytest
 from pytest import approx
 
-from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS, Midi, Pedal, TempoDeltas, Track
+from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS, Midi, Pedal, Track
 from rules.palette_file import load_palette
 from sequencer import commands as c
 from tests.making import Run, dt, left_down, note, pedal_moves, piece, random_piece, scale
@@ -172,17 +172,6 @@ def test_a_detached_touch_is_not_hidden_by_our_own_pedalling():
         900, **{"overall-articulation.articulation": 2}
     )
     assert pedal_moves(run.messages) == [(0, 127), (900, 0)]
-
-
-@pytest.mark.parametrize(
-    ("standard", "further", "rate"), [(-0.2, -0.3, 0.5), (-0.5, -0.4, 0.4), (-0.8, -0.4, 0.2)]
-)
-def test_further_columns_do_not_stack_the_music_to_a_halt(standard, further, rate):
-    deltas = TempoDeltas(0, (*dt(0, punctuation=standard).dt, further))
-    music = scale(2, tempo_deltas=(deltas,), dt_columns=(*DT_COLUMNS, "tempo-marks"))
-    assert Run(music, **{"punctuation.tempo": 1, "tempo-marks.tempo": 1}).finish().onsets[1] == approx(
-        500 / rate
-    )
 
 
 def test_wild_values_are_clamped_or_ignored():
