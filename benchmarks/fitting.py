@@ -37,6 +37,7 @@ from sequencer.rendering import perform, write_performance
 
 GENERIC = load_instrument("generic")
 MAIN = {control.name for control in MAIN_CONTROLS}
+NOT_FITTED = ("headroom", "restraint")
 CUES = ("timing", "loudness", "articulation")
 AUDIBLE_K, AUDIBLE_STEPS = 0.5, 0.5
 OTHER_SCORES = ("dm/*.pdm", "lieder/*.mxl", "pianists/*.musicxml")
@@ -58,7 +59,7 @@ def settings(chance: random.Random) -> Iterator[tuple[str, Palette]]:
             "level": chance.uniform(-8, 4),
             "lead": chance.uniform(-2, 2),
         }
-        for rule in chance.sample(RULES, 4):
+        for rule in chance.sample([rule for rule in RULES if rule.name not in NOT_FITTED], 4):
             values |= dict.fromkeys(TARGETS[rule.name], chance.uniform(-1, 2.5))
         yield "random", base.updated(values, {})
 

@@ -38,15 +38,15 @@ def voicing(context: Context) -> Deltas:
     level = {
         "top of the chord": (1.3, notes.below_top == 0),
         "alone": (1.3, notes.sounding == 1),
-        "under the melody": (-0.49, notes.under_melody),
-        "left hand": (-2.3, notes.lower_staff),
-        "deep bass": (1.9, np.clip((DEEP_PITCH - notes.pitch) / 12, 0, 1.5)),
-        "repeated figure": (-0.62, np.exp(-since_ms / ECHO_MS) + np.exp(-until_ms / ECHO_MS)),
+        "under the melody": (-0.4, notes.under_melody),
+        "left hand": (-2.2, notes.lower_staff),
+        "deep bass": (1.8, np.clip((DEEP_PITCH - notes.pitch) / 12, 0, 1.5)),
+        "repeated figure": (-0.58, np.exp(-since_ms / ECHO_MS) + np.exp(-until_ms / ECHO_MS)),
         "theme": (1, theme_notes(context)),
     }
     # The melody setting suits a tune above an accompaniment. Among equal voices it is too much.
     equality = np.clip(notes.nearby(notes.melody, 3000), 0.2, 0.5) - 0.25
-    balance = {"melody among equals": (-4.3, equality * (notes.melody - notes.melody.mean()))}
+    balance = {"melody among equals": (-4.8, equality * (notes.melody - notes.melody.mean()))}
     return blend(context, "voicing", level={**_centred(context, level), **balance})
 
 
@@ -55,9 +55,9 @@ def contour(context: Context) -> Deltas:
     octaves = notes.pitch / 12
     above_line = np.clip(octaves - notes.nearby(octaves, 4000, notes.melody), -1, 1)
     level = {
-        "peak of the melody": (0.74, above_line * notes.melody),
-        "rising melody": (0.5, notes.nearby(np.sign(notes.interval_in), 1500, notes.melody)),
-        "longer melody note": (0.6, np.log(np.clip(notes.length_ms, 60, 400) / 400) * notes.melody),
+        "peak of the melody": (0.73, above_line * notes.melody),
+        "rising melody": (0.53, notes.nearby(np.sign(notes.interval_in), 1500, notes.melody)),
+        "longer melody note": (0.57, np.log(np.clip(notes.length_ms, 60, 400) / 400) * notes.melody),
     }
     return blend(context, "contour", level=_centred(context, level))
 
@@ -67,13 +67,13 @@ def intensity(context: Context) -> Deltas:
     plain = among((notes.pitch - steps.tonic[notes.step]) % 12, PLAIN_DEGREES)
     accented = notes.nearby(notes.marked("accent", "marcato", "sforzando"), 4000)
     level = {
-        "many notes": (2.8, _busyness(context)),
+        "many notes": (2.7, _busyness(context)),
         "thick chords": (-1.8, notes.nearby(np.log(notes.struck), 1000)),
-        "octaves": (3.8, notes.nearby(notes.has_octave, 2000)),
+        "octaves": (3.6, notes.nearby(notes.has_octave, 2000)),
         "wide range": (0.85, notes.nearby(notes.below_top + notes.above_bass, 2000) / 12),
-        "dark or remote notes": (3.8, notes.nearby(~plain, 4000)),
-        "among accents": (3.7, np.sqrt(accented.clip(0))),
-        "later in the piece": (0.93, notes.onset_ms / max(60_000.0, notes.onset_ms[-1])),
+        "dark or remote notes": (3.9, notes.nearby(~plain, 4000)),
+        "among accents": (3.4, np.sqrt(accented.clip(0))),
+        "later in the piece": (0.91, notes.onset_ms / max(60_000.0, notes.onset_ms[-1])),
         "holding back": (-5.3, np.maximum(0, -context.column("tempo-marks", "tempo"))[notes.step]),
     }
     scale = unshaped_share(context)

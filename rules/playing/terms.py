@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Formula = Mapping[str, tuple[float, Floats | Flags]]  # each term's weight and values
 
-SLOWEST_RATE = 0.45  # under the default palette, no rule of this package takes the rate below this
+SLOWEST_RATE = 0.45  # under the default palette, only a written ritardando takes the rate below this
 SHORTEST_SHARE = 0.3  # likewise for the share of a note that is held
 RANGE_DB = (-14.0, 11.0)  # and they ease off as the level nears the ends of an instrument's range
 LEAST_ROOM_DB = 1.0

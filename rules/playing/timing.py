@@ -29,7 +29,7 @@ def closing(context: Context) -> Deltas:
     left_ms = notes.onset_ms[-1] - steps.middle_ms
     tempo = {
         "last notes": (0.38, size * np.exp(-np.abs(left_ms) / 1200)),
-        "last bars": (0.05, size * freedom(context) * np.exp(-np.abs(left_ms) / 5000)),
+        "last bars": (0.06, size * freedom(context) * np.exp(-np.abs(left_ms) / 5000)),
         "first notes": (0.05, size * np.exp(-np.abs(steps.middle_ms - notes.onset_ms[0]) / 700)),
     }
     return blend(context, "closing", tempo=tempo)
@@ -43,9 +43,9 @@ def lingering(context: Context) -> Deltas:
         "before a section": (0.05, before(context, sections, BREATH_MS)),
         "before a new dynamic": (0.1, before(context, steps.at(steps.marks_ms("dynamic")), BREATH_MS)),
         "before a silence": (0.15, before(context, steps.sounding == 0, PASSAGE_MS)),
-        "at a change of motion": (0.07, change(context, np.log(steps.length_ms), 1500)),
+        "at a change of motion": (0.08, change(context, np.log(steps.length_ms), 1500)),
         "at a change of texture": (0.07, change(context, np.log(np.maximum(steps.struck, 1)), 4000)),
-        "where it is soft": (0.06, -steps.nearby(written_level_db(context), 3000) / 5),
+        "where it is soft": (0.05, -steps.nearby(written_level_db(context), 3000) / 5),
     }
     return blend(context, "lingering", tempo=rubato(context, tempo))
 

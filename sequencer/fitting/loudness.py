@@ -25,12 +25,12 @@ def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solut
         **{f"{name}.level": deltas[:, at] for at, name in enumerate(piece.dsl_columns)},
     }
     names = [name for name, column in columns.items() if name in CONTROLS and column.any()]
-    if columns["melody"].all():
-        # Such a piece hears only the sum of the two.
-        names.remove("melody")
+    # What is the same for every note cannot be told from the level, and stays as it is.
+    fixed = [name for name in ("melody", "headroom.level") if name in names and columns[name].all()]
+    names = [name for name in names if name not in fixed]
     table = np.array([columns[name] for name in names]).T
     given_db = np.array([note.level_db + piece.tracks[note.voice or 0].volume_db for note in notes])
-    given_db += centre["melody"] * columns["melody"] * ("melody" not in names)
+    given_db += sum(centre[name] * columns[name] for name in fixed)
     heard_db, velocities = evidence.of("level_db"), evidence.of("velocity")
     softest, loudest = evidence.instrument.velocity_range
     inside = (velocities != softest) & (velocities != loudest)
