@@ -24,7 +24,7 @@ LIMITS: dict[Side, float] = {"tempo": 0.5, "level": 8.0, "articulation": 1.0}  #
 MOST_STACCATO_LENGTHENING = 0.1
 MOST_OVERLAP_MS = 100.0
 MOST_PARTED_SHARE = 0.9  # of a note before a rest, or before its own key
-LEAST_DYNAMICS = 0.6  # the share of the written contrasts that the whole sum must keep
+LEAST_DYNAMICS = 0.7  # the share of the written contrasts that the whole sum must keep
 
 # For each of the model's traits: how far a score may fall short of every piece that the model has learnt
 # from at no cost, how far at full cost, and the share of the output that is then left.

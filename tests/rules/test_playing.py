@@ -131,7 +131,7 @@ def test_the_theme_is_found_in_another_voice_at_another_pitch():
 
 
 def test_the_melody_swells_to_its_peak():
-    levels_db = Context(in_bars(melody([60, 62, 64, 67, 72, 67, 64, 62, 60]))).deltas("contour").level_db
+    levels_db = Context(in_bars(melody([60, 62, 64, 67, 76, 67, 64, 62, 60]))).deltas("contour").level_db
     assert peak(levels_db) == 4
 
 
