@@ -1,4 +1,4 @@
-"""A simulated Disklavier II, from Yamaha's charts and Bjurling's hammer model. It uses nothing of the product."""
+"""A simulated Disklavier II, from Yamaha's charts and Bjurling's hammer model. It imports no product code."""
 
 import math
 from functools import cache

@@ -115,7 +115,8 @@ def test_it_listens_on_loopback_and_a_busy_port_is_named(listening):
 @pytest.mark.skipif(not shutil.which("pd"), reason="needs Pure Data (Debian's puredata-core)")
 def test_pure_data_conducts(listening, fifo, tmp_path):
     session, server = listening
-    moves = "set agogic pad \\, 1 1 \\, set agogic level \\, -12 \\, set agogic seek \\, 2 \\, set agogic play \\, 1"
+    sent = {"pad": "1 1", "level": "-12", "seek": "2", "play": "1"}
+    moves = " \\, ".join(f"set agogic {address} \\, {values}" for address, values in sent.items())
     boxes = [
         "obj 0 0 loadbang",
         f"msg 0 0 connect 127.0.0.1 {server.port}",
