@@ -134,7 +134,8 @@ class Guard:
         return messages
 
     def _in_turn(self, lane: object, time_ms: float) -> float:
-        self._lanes_ms[lane] = max(time_ms, self._lanes_ms.get(lane, -math.inf))
+        """Never in the past, though a tapped chord may have been pulled forward."""
+        self._lanes_ms[lane] = max(time_ms, self.queue.now_ms, self._lanes_ms.get(lane, -math.inf))
         return self._lanes_ms[lane]
 
     def _bytes(self, item: _PedalMove | bytes) -> list[bytes]:

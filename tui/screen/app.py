@@ -130,7 +130,7 @@ class AgogicApp(App[None], inherit_bindings=False):
 
     async def _draw_frames(self) -> None:
         session, seen, lively_s = self.desk.session, None, 0.0
-        while True:
+        while self.is_running:  # Textual removes the screens before it cancels this
             started_s = time.monotonic()
             if session.report is not seen or self._woken.is_set() or self.desk.jobs.busy:
                 seen, lively_s = session.report, started_s + _LIVELY_S
