@@ -15,6 +15,7 @@ import threading
 import time
 from pathlib import Path
 
+import psutil
 from pythonosc.udp_client import SimpleUDPClient
 from rig import AGOGIC, SHARED, free_port
 
@@ -23,6 +24,7 @@ LIMITS = (("tui", "pd", "p50", 0.1), ("tui", "pd", "p95", 1.0), ("headless", "mi
 
 
 def compare(rounds: str, flags: str) -> bool:
+    psutil.cpu_times_percent()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "agogic").write_text(f'#!/bin/sh\nexec "{AGOGIC}" "$@" {flags}\n')
         Path(folder, "agogic").chmod(0o755)
@@ -35,6 +37,7 @@ def compare(rounds: str, flags: str) -> bool:
     figures = json.loads(last)
     ratios = [figures[ours][key] / figures[peer][key] for ours, peer, key, _ in LIMITS]
     print(*lines, sep="\n")
+    print(f"time taken by a virtual machine's host: {getattr(psutil.cpu_times_percent(), 'steal', 0):.1f}%")
     for (ours, peer, key, limit), ratio in zip(LIMITS, ratios, strict=True):
         print(f"{ours} over {peer} at {key}: {ratio:.2f} (limit {limit})")
     return all(ratio <= limit[-1] for limit, ratio in zip(LIMITS, ratios, strict=True))

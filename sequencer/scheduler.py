@@ -20,7 +20,7 @@ from sequencer.line import ACTIVE_SENSING, SENSING_MS, Line
 from sequencer.outputs.output import Output, Silent, open_output
 from sequencer.reports import Heard, Quit, Report, Request, UseOutput
 
-SPIN_MS = 1.0 if sys.platform == "linux" else 2.5  # more than a sleep usually overshoots
+SPIN_MS = 2.0 if sys.platform == "linux" else 2.5  # more than a sleep usually overshoots
 STALL_MS = 100.0  # later than this, the lost time is skipped rather than caught up
 _REPORT_MS = 33.0
 _ANSWER_MS = 8.0  # the least time between reports, when a request has changed something
@@ -37,6 +37,8 @@ class Clock(Protocol):
         """Sleep until a request comes or the time is up."""
 
     def spin_until(self, time_ms: float) -> None: ...
+
+    def sleep_until(self, time_ms: float) -> None: ...
 
 
 class RealClock:
@@ -59,6 +61,9 @@ class RealClock:
         while time.perf_counter() * 1000 < time_ms:
             pass
 
+    def sleep_until(self, time_ms: float) -> None:
+        time.sleep(max(0.0, time_ms - self.now_ms()) / 1000)
+
 
 class Scheduler:
     """Any thread may put requests in `inbox`. All else belongs to the thread in `run`."""
@@ -79,6 +84,7 @@ class Scheduler:
         self._reported_ms = self._checked_ms = -math.inf
         self._done = 0
         self._changed = False
+        self._answered = False  # whether the last report told of a change too
         self._refusal: str | None = None
         self._resume = False  # once the output is back
 
@@ -125,7 +131,9 @@ class Scheduler:
     def _play(self, due_ms: float) -> None:
         """The engine runs first, so that the time it takes is not added to the note's."""
         if messages := [message.data for message in self._engine.step(due_ms)]:
-            self._clock.spin_until(self._origin_ms + due_ms)
+            # A release is not worth a spin, unless sleeping through it could make the next message late.
+            relaxed = self._engine.next_ms - due_ms > _SLACK_MS and all(m[0] >> 4 == 8 for m in messages)
+            (self._clock.sleep_until if relaxed else self._clock.spin_until)(self._origin_ms + due_ms)
             self._lateness_ms.append(self._now_ms() - due_ms)
             self._line.send(messages, due_ms)
         self._changed |= self._engine.transport.state not in UNDER_WAY
@@ -188,9 +196,11 @@ class Scheduler:
             self._step(self._now_ms(), [c.Play(at_once=True)])
 
     def _report_ms(self) -> float:
-        if self._changed:
+        """A stream of moves during play is answered at the usual pace: each report wakes three threads."""
+        under_way = self._engine.transport.state in UNDER_WAY
+        if self._changed and not (under_way and self._answered):
             return self._reported_ms + _ANSWER_MS
-        return self._reported_ms + _REPORT_MS if self._engine.transport.state in UNDER_WAY else math.inf
+        return self._reported_ms + _REPORT_MS if under_way else math.inf
 
     def _sensing_ms(self) -> float:
         sensing = self._engine.transport.performer.instrument.active_sensing and not self._line.fault
@@ -208,7 +218,8 @@ class Scheduler:
             self._report(now_ms)
 
     def _report(self, now_ms: float, crash: str | None = None) -> None:
-        engine, self._reported_ms, self._changed = self._engine, now_ms, False
+        engine, self._reported_ms = self._engine, now_ms
+        self._answered, self._changed = self._changed, False
         played, heard = engine.transport.performer.played, []
         while played and (played[0].heard_ms <= now_ms or engine.transport.state not in UNDER_WAY):
             if not (note := played.popleft()).cancelled:

@@ -36,6 +36,9 @@ class Rig:
     def spin_until(self, time_ms):
         self.time_ms = max(self.time_ms, time_ms)
 
+    def sleep_until(self, time_ms):
+        self.time_ms = max(self.time_ms, time_ms + self.overshoot_ms)
+
     def ask(self, *requests):
         self.scheduler.inbox.put(requests)
         self.scheduler.turn()
@@ -79,10 +82,26 @@ def test_an_overshooting_sleep_makes_no_note_late():
     assert [played.index for report in rig.reports for played in report.heard] == list(range(20))
 
 
+@pytest.mark.parametrize(("length_ms", "late_ms"), [(400, 1.5), (499, 0)])
+def test_a_release_is_slept_for_unless_a_note_is_close_behind(length_ms, late_ms):
+    rig = Rig(scale(4, length_ms=length_ms), overshoot_ms=1.5).until(3000)
+    assert rig.onsets == approx([0, 500, 1000, 1500], abs=0.01)
+    assert sounds(rig.sent["first"])[1].off_ms == approx(500 + length_ms + late_ms, abs=0.01)
+
+
 def test_lateness_is_reported_and_does_not_add_up_over_ten_minutes():
     rig = Rig(scale(1200), overshoot_ms=6).until(600_000)
     assert 0 <= rig.onsets[-1] - 599_500 < 6
-    assert 0 < rig.reports[-1].lateness_ms < 6
+    assert rig.reports[-1].lateness_ms == approx(6)
+
+
+def test_a_stream_of_moves_is_reported_no_more_often_than_the_music():
+    rig = Rig(scale(20)).until(1000)
+    before = len(rig.reports)
+    for step in range(200):
+        rig.ask(c.Set({"level": step / 100})).until(1005 + 5 * step)
+    assert 25 <= len(rig.reports) - before <= 35
+    assert rig.until(2100).reports[-1].snapshot.values["level"] == approx(1.99)
 
 
 def test_after_a_stall_the_music_goes_on_from_the_same_place():
