@@ -8,6 +8,7 @@ import math
 import random
 import time
 from dataclasses import replace
+from statistics import median
 
 from pdmfile.piece import Midi, Piece
 from rules import load_piece
@@ -18,7 +19,7 @@ from sequencer.instrument_file import load_instrument
 
 SIZES = (5_000, 50_000)
 SEEKS = 1000
-ROUNDS = 5
+ROUNDS = 9
 
 
 def repeated(piece: Piece, count: int) -> Piece:
@@ -40,6 +41,7 @@ def costs_us(piece: Piece) -> tuple[float, float]:
     start_s = time.process_time()
     while engine.next_ms < math.inf:
         engine.step(engine.next_ms)
+        engine.transport.performer.played.clear()  # as the scheduler does
     note_s = (time.process_time() - start_s) / len(piece.notes)
     seeks = [c.Seek(random.Random(n).uniform(0, engine.transport.timeline.length_ms)) for n in range(SEEKS)]
     start_s = time.process_time()
@@ -53,7 +55,7 @@ def main() -> None:
     gc.disable()  # as in the engine's process
     rounds = [[costs_us(piece) for piece in pieces] for _ in range(ROUNDS)]
     for at, name in enumerate(("a note", "a seek")):
-        small, large = (min(costs[size][at] for costs in rounds) for size in range(len(SIZES)))
+        small, large = (median(costs[size][at] for costs in rounds) for size in range(len(SIZES)))
         print(
             f"{name}: {small:.0f} µs in the short piece, {large:.0f} in the long one ({large / small:.2f} x)"
         )
