@@ -103,12 +103,17 @@ def control_for(name: str) -> Control:
     return CONTROLS["melody" if name == MELODY_TOTAL else TARGETS[name][0]]
 
 
+def known_setting(name: str) -> str:
+    """One of TARGETS or OPTIONS, in our spelling."""
+    return known(name, [*TARGETS, *OPTIONS], "rule or setting", "agogic rules")
+
+
 def setting(name: str, value: object) -> tuple[dict[str, float], dict[str, str]]:
     """Check one setting as a person gave it, and return the controls and options that it sets."""
     rule, _, side = spelled(name).partition(".")
     if side and rule in TARGETS and f"{rule}.{side}" not in TARGETS:
         raise SettingsError(f"{rule} has no side {side[:40]!r}; choose from {', '.join(TARGETS[rule])}")
-    name = known(name, [*TARGETS, *OPTIONS], "rule or setting")
+    name = known_setting(name)
     if name in OPTIONS:
         word = {True: "on", False: "off"}[value] if isinstance(value, bool) else str(value)
         return {}, {name: known(word, OPTIONS[name].choices, f"{name} choice")}

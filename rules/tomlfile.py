@@ -73,14 +73,15 @@ def spelled(name: str) -> str:
     return re.sub(r"[\s_]+", "-", unicodedata.normalize("NFKC", name).strip().lower())
 
 
-def known(name: str, names: Collection[str], what: str) -> str:
-    """Return the name in our spelling, or fail with the nearest or all of those that we know."""
+def known(name: str, names: Collection[str], what: str, listed_by: str = "") -> str:
+    """Return the name in our spelling, or fail with the nearest, all of them, or what lists them."""
     if spelled(name) in names:
         return spelled(name)
     from difflib import get_close_matches
 
     near = get_close_matches(spelled(name), list(names), n=1)
-    mend = f"did you mean {near[0]}?" if near and len(names) > 12 else f"choose from {', '.join(names)}"
+    choices = f"`{listed_by}` lists them" if listed_by else f"choose from {', '.join(names)}"
+    mend = f"did you mean {near[0]}?" if near and len(names) > 12 else choices
     raise SettingsError(f"unknown {what} {name[:60]!r}; {mend}")
 
 

@@ -8,14 +8,14 @@ from typing import Any, Self
 
 from pdmfile.piece import Piece
 from pdmfile.values import MAX_BAR
-from rules.controls import OPTIONS, TARGETS, control_for, setting
+from rules.controls import OPTIONS, control_for, known_setting, setting
 from rules.errors import SettingsWarning
 from rules.mapping import load_map
 from rules.palette_file import load_emotion, load_palette
 from rules.style import Style
 from rules.style_file import load_style
 from rules.style_map import StyleMap
-from rules.tomlfile import known, number, whole
+from rules.tomlfile import number, whole
 from sequencer import commands as c
 from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
@@ -74,7 +74,7 @@ class Player:
 
     def get(self, name: str) -> float | str:
         """The present value of a control or option; of a rule, that of its first side."""
-        name, snapshot = known(name, [*TARGETS, *OPTIONS], "rule or setting"), self._session.sync()
+        name, snapshot = known_setting(name), self._session.sync()
         return snapshot.options[name] if name in OPTIONS else snapshot.values[control_for(name).name]
 
     def load(self, piece: Piece) -> None:

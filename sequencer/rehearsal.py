@@ -99,6 +99,8 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "baton": lambda value: known(str(value), BATONS, "baton mode"),
     "beat_q": lambda value: None if value is None else number(value, "the beat in quarter notes", 0.125, 16),
     "tap_level": lambda value: flag(value, "tap-level"),
-    "spotlight": lambda value: None if value is None else known(str(value), [r.name for r in RULES], "rule"),
+    "spotlight": lambda value: (
+        None if value is None else known(str(value), [r.name for r in RULES], "rule", "agogic rules")
+    ),
     "seed": lambda value: whole(value, "the seed", -(2**53), 2**53),
 }

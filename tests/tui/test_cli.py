@@ -67,6 +67,8 @@ def test_tempo_lead_and_instrument(column):
         ("--tempo 1,5", "write decimals with a point"),
         ("--level nan", "not a finite number"),
         ("--k legatto=1", "did you mean legato"),
+        ("--k nope=1", "'nope'; `agogic rules` lists them\n"),
+        ("--spotlight nope", "'nope'; `agogic rules` lists them\n"),
         ("--k legato", "RULE=K"),
         ("--pad 2,0", "X is 2"),
         ("--pad 1", "X,Y"),
