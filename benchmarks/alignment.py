@@ -19,8 +19,8 @@ from pathlib import Path
 from statistics import fmean
 
 from pdmfile.piece import Piece
-from rules.alignment.aligner import Alignment, align
 from rules.loading import load_piece
+from rules.training.alignment.aligner import Alignment, align
 from scores.midi.played import PlayedNote, played_notes
 
 Labelled = list[tuple[str, PlayedNote]]

@@ -16,10 +16,10 @@ from rig import SHARED
 
 from pdmfile.piece import Piece
 from rules import load_piece
-from rules.palette_file import load_palette
+from rules.palettes.palette_file import load_palette
 from sequencer import commands as c
-from sequencer.engine import Engine
-from sequencer.instrument_file import load_instrument
+from sequencer.engine.engine import Engine
+from sequencer.instruments.instrument_file import load_instrument
 from sequencer.timeline import Timeline
 
 PIECES = {"vienna-mozart-k331": (1.5, 0.5), "vienna-chopin-op10-3": (1.0, 0.5)}  # beats, in quarter notes
@@ -43,7 +43,7 @@ def conducted(
         engine.step(tap_ms, [c.Tap()])
     while engine.next_ms < math.inf:
         engine.step(engine.next_ms)
-    return {played.index: played.heard_ms for played in reversed(engine.transport.performer.played)}
+    return {played.index: played.heard_ms for played in reversed(engine.played)}
 
 
 def last_interval(

@@ -16,8 +16,9 @@ from pianists import Work, measure, played, read_works
 from scipy.optimize import minimize
 
 from rules import catalogue
-from rules.context import Context
-from rules.rule import SIDES, Side
+from rules.catalogue import SIDES, Side
+from rules.compiling.formulas import context_of
+from rules.context.context import Context
 
 SPREADS = {"tempo": 0.75, "level": 0.95, "articulation": 0.65}  # over that of the pianists' mean
 SPREAD_COST = 1.0
@@ -128,7 +129,7 @@ class Fitter:
         self.columns: dict[Side, list[Column]] = {}
         self._moments: dict[Side, dict[str, Moments]] = {side: {} for side in SIDES}
         for work in works:
-            context = Context(work.score)
+            context = context_of(work.score)
             for side in SIDES:
                 self.columns[side] = list(columns_of(context, side))
                 self._moments[side][work.name] = moments_of(work, side, self.columns[side])
@@ -156,7 +157,10 @@ def main() -> None:
     folds = [(work, fitter.without(work.name)) for work in works]
     for curves in ("linear", "bresin"):
         performances = (
-            (work.name, played(Context(work.score, weights=w), k_values(w) | NO_NETWORK, articulation=curves))
+            (
+                work.name,
+                played(context_of(work.score, weights=w), k_values(w) | NO_NETWORK, articulation=curves),
+            )
             for work, w in folds
         )
         measure(f"each piece left out, {curves} articulation", performances, each=curves == "linear")

@@ -19,21 +19,21 @@ import numpy as np
 from alignment import corpus, shared_folder
 
 from pdmfile.piece import Piece
-from rules.alignment.aligner import align
 from rules.catalogue import RULES
-from rules.controls import MAIN_CONTROLS, TARGETS
 from rules.loading import load_piece
-from rules.palette import Palette
-from rules.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.palettes.controls import MAIN_CONTROLS, TARGETS
+from rules.palettes.palette import Palette
+from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.training.alignment.aligner import align
 from scores import bundled
 from scores.midi.played import played_notes
 from sequencer import commands as c
-from sequencer.engine import Engine
+from sequencer.engine.engine import Engine
 from sequencer.fitting.evidence import Evidence, evidence_of
 from sequencer.fitting.likeness import cues_of
 from sequencer.fitting.study import Study, study
-from sequencer.instrument_file import load_instrument
-from sequencer.rendering import perform, write_performance
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.rendering.performance import perform, write_performance
 
 GENERIC = load_instrument("generic")
 MAIN = {control.name for control in MAIN_CONTROLS}

@@ -13,12 +13,13 @@ from collections.abc import Sequence
 import numpy as np
 from pianists import Work, read_works
 
-from rules.context import Context
-from rules.learned.descent import Lesson, Recipe, train
+from rules.compiling.formulas import context_of
+from rules.context.context import Context
 from rules.learned.groups import NETWORK, SHIPPED, candidates, group_ends, group_inputs
 from rules.learned.model import TRAITS, Model, save_model
 from rules.learned.network import Network
-from rules.learned.targets import of_notes
+from rules.training.descent import Lesson, Recipe, train
+from rules.training.targets import of_notes
 
 RECIPE = Recipe(units=12, rounds=600, decay=1.0, dropout=0.1)
 MIN_ENDS = 20  # a piece with fewer has no labels to speak of
@@ -62,7 +63,7 @@ def against_pianists(work: Work, context: Context, commas: np.ndarray) -> list[f
 
 def main() -> None:
     works = read_works()
-    contexts = [Context(work.score) for work in works]
+    contexts = [context_of(work.score) for work in works]
     if sys.argv[1:] == ["--train"]:
         save_model(Model({NETWORK: trained(contexts)}, np.zeros(len(TRAITS), np.float32)), SHIPPED)
         return

@@ -13,19 +13,19 @@ from dataclasses import replace
 from default_palette import Fitter, k_values
 from pianists import Work, measure, played, read_works
 
-from rules.context import Context
+from rules.catalogue import Side
+from rules.compiling.formulas import context_of
 from rules.learned.model import Model, save_model
 from rules.learned.performer import SHIPPED
-from rules.learned.training import Example, learn
-from rules.rule import Side
-from sequencer.rendering import Performance
+from rules.training.training import Example, learn
+from sequencer.rendering.performance import Performance
 
 # A fit varies less than what it was fitted to. These bring the spreads near a single pianist's.
 GAINS: dict[Side, float] = {"tempo": 1.05, "level": 1.1, "articulation": 0.9}
 
 
 def trained(works: Sequence[Work], weights: Mapping[str, float]) -> Model:
-    examples = [Example(Context(work.score, weights=weights), work.targets) for work in works]
+    examples = [Example(context_of(work.score, weights=weights), work.targets) for work in works]
     # Pianists let go early under the pedal. We cannot count on one, so their mean touch is left out.
     return replace(learn(examples, GAINS), touch=0.0)
 
@@ -36,7 +36,7 @@ def left_out(works: Sequence[Work]) -> Iterator[tuple[str, Performance]]:
         print(f"training without {work.name}", file=sys.stderr)
         weights = fitter.without(work.name)
         model = trained([other for other in works if other is not work], weights)
-        yield work.name, played(Context(work.score, model, weights), k_values(weights))
+        yield work.name, played(context_of(work.score, model, weights), k_values(weights))
 
 
 def main() -> None:

@@ -19,16 +19,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rules.compiler import compile_context
-from rules.context import Context
-from rules.learned.targets import Playing, Target, targets
+from rules.catalogue import Side
+from rules.compiling.compiler import compile_context
+from rules.compiling.formulas import context_of
+from rules.context.context import Context
 from rules.loading import load_score
-from rules.palette_file import PALETTES, load_palette
-from rules.rule import Side
+from rules.palettes.palette_file import PALETTES, load_palette
+from rules.training.targets import Playing, Target, targets
 from scores.model import Score
 from sequencer.commands import use_palette
-from sequencer.instrument_file import load_instrument
-from sequencer.rendering import Performance, perform, write_performance
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.rendering.performance import Performance, perform, write_performance
 from tui.cli import main as agogic
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -53,7 +54,7 @@ def read_works() -> list[Work]:
 
 
 def read_work(path: Path, score: Score) -> Work:
-    context = Context(score)
+    context = context_of(score)
     return Work(path.stem, score, targets(context, playings_of(path, context)))
 
 

@@ -12,10 +12,10 @@ from statistics import median
 
 from pdmfile.piece import Midi, Piece
 from rules import load_piece
-from rules.palette_file import load_palette
+from rules.palettes.palette_file import load_palette
 from sequencer import commands as c
-from sequencer.engine import Engine
-from sequencer.instrument_file import load_instrument
+from sequencer.engine.engine import Engine
+from sequencer.instruments.instrument_file import load_instrument
 
 SIZES = (5_000, 50_000)
 SEEKS = 1000
@@ -41,9 +41,9 @@ def costs_us(piece: Piece) -> tuple[float, float]:
     start_s = time.process_time()
     while engine.next_ms < math.inf:
         engine.step(engine.next_ms)
-        engine.transport.performer.played.clear()  # as the scheduler does
+        engine.played.clear()  # as the scheduler does
     note_s = (time.process_time() - start_s) / len(piece.notes)
-    seeks = [c.Seek(random.Random(n).uniform(0, engine.transport.timeline.length_ms)) for n in range(SEEKS)]
+    seeks = [c.Seek(random.Random(n).uniform(0, engine.timeline.length_ms)) for n in range(SEEKS)]
     start_s = time.process_time()
     for seek in seeks:
         engine.step(engine.now_ms + 1, [seek, c.Play()])

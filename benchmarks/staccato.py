@@ -20,9 +20,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pdmfile.completion import completed
-from rules.bresin import CONTEXT_FACTORS, CONTOUR_FACTORS
 from rules.loading import load_piece
-from rules.surroundings import Surroundings, is_staccato
+from rules.onset.bresin import CONTEXT_FACTORS, CONTOUR_FACTORS
+from rules.onset.surroundings import Surroundings, is_staccato
 
 MIN_PIANISTS = 3
 IOI_RANGE_MS = (80, 1000)  # a quicker note cannot be shortened, and a longer one is seldom meant to be

@@ -14,11 +14,12 @@ from collections.abc import Iterable
 import numpy as np
 from pianists import SHARED, played, playings_of, score_files
 
-from rules.context import Context
-from rules.learned.targets import Playing, clock_of
+from rules.compiling.formulas import context_of
+from rules.context.arrays import Floats
+from rules.context.context import Context
 from rules.loading import load_score
-from rules.palette_file import emotion_pad
-from rules.playing.arrays import Floats
+from rules.palettes.palette_file import emotion_pad
+from rules.training.targets import Playing, clock_of
 from scores import bundled
 
 LAST_BARS = 2
@@ -59,13 +60,13 @@ def show(title: str, rows: list[list[float]]) -> None:
 def main() -> None:
     warnings.simplefilter("ignore")
     print(f"{'':34}", *(f"{title:>14}" for title in ("median", "99%", "greatest", "slowest")))
-    corpus = [(path, Context(load_score(path))) for path in score_files()]
+    corpus = [(path, context_of(load_score(path))) for path in score_files()]
     show("pianists' pieces, the pianists", [pianists(c, playings_of(path, c)) for path, c in corpus])
     show("pianists' pieces, default", [ours(context, {}) for _, context in corpus])
     songs = sorted((SHARED / "data" / "lieder").glob("*.mxl"))
     ready = [piece.name for piece in bundled.pieces() if bundled.find(piece.name).suffix != ".pdm"]
     for name, sources in (("songs", songs), ("bundled pieces", ready)):
-        contexts = [Context(load_score(source)) for source in sources]
+        contexts = [context_of(load_score(source)) for source in sources]
         show(f"{name}, default", [ours(context, {}) for context in contexts])
         show(
             f"{name}, the pad's sad corner",

@@ -10,10 +10,10 @@ from typing import Any
 
 from pdmfile import header, piece, values
 from pdmfile.errors import PdmError, PdmWarning
-from pdmfile.files import read_text
 from pdmfile.header import Header, counted
 from pdmfile.keywords import CONTROLLERS, NOTHING, TRACK_NUMBERS
 from pdmfile.qlist import messages, text_of
+from pdmfile.text import read_text
 from pdmfile.values import MAX_LEVEL_DB, MAX_TIME_MS, real, whole
 
 _WIDTHS = {"DT": len(piece.DT_COLUMNS), "DSL": len(piece.DSL_COLUMNS), "DART": len(piece.DART_COLUMNS)}

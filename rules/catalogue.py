@@ -1,16 +1,12 @@
-"""Every rule, in slider order. The compiler, palettes, sliders and reference page all go by this table."""
+"""Every rule's name and words, in slider order. Columns, palettes, sliders and the reference go by this."""
 
-from collections.abc import Callable
-from functools import partial
-from importlib import import_module
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Literal
 
 from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS
-from rules.kth import articulation, harmony, melody, phrasing, punctuation, rhythm
-from rules.rule import Deltas, Rule
 
-if TYPE_CHECKING:
-    from rules.context import Context
+Side = Literal["tempo", "level", "articulation"]
+SIDES: tuple[Side, ...] = ("tempo", "level", "articulation")
 
 PAGE = "As written"
 PHRASING = "Phrasing"
@@ -19,17 +15,17 @@ RHYTHM = "Rhythm"
 ARTICULATION = "Articulation"
 TOUCH = "Human touch"
 
-_STANDARD = {*DT_COLUMNS, *DSL_COLUMNS, *DART_COLUMNS, "duration-contrast-articulation"}
+STANDARD = {*DT_COLUMNS, *DSL_COLUMNS, *DART_COLUMNS, "duration-contrast-articulation"}
 
 
-def _later(path: str, *, always: bool = False) -> "Callable[[Context], Deltas]":
-    """Stand in for a rule that needs numpy, which must not load until a score is compiled."""
-    module, _, function = f"rules.{path}".rpartition(".")
-
-    def compute(context: "Context") -> Deltas:
-        return getattr(import_module(module), function)(context) if always or context.is_open else Deltas()
-
-    return compute
+@dataclass(frozen=True)
+class Rule:
+    name: str  # in --k, palettes and files
+    label: str  # on its slider: at most 18 characters
+    group: str  # the sliders' heading, in a musician's terms
+    sentence: str
+    sides: tuple[Side, ...]
+    live: bool = False  # the engine works it out as it plays, so it has no formula and no column
 
 
 def _arch(level: int, label: str, span: str) -> Rule:
@@ -39,7 +35,6 @@ def _arch(level: int, label: str, span: str) -> Rule:
         PHRASING,
         f"Each {span} starts slow and soft, moves on and swells, and relaxes again at its end.",
         ("tempo", "level"),
-        partial(phrasing.phrase_arch, level=level),
     )
 
 
@@ -50,7 +45,6 @@ def _ritardando(level: int, label: str, span: str) -> Rule:
         PHRASING,
         f"Each {span} keeps its pace, then slows and softens over its last few notes.",
         ("tempo", "level"),
-        partial(phrasing.phrase_ritardando, level=level),
     )
 
 
@@ -61,7 +55,6 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "Piano, forte and hairpins are played as the score marks them.",
         ("level",),
-        _later("playing.dynamics.dynamics", always=True),
     ),
     Rule(
         "accents",
@@ -69,7 +62,6 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "Notes marked with an accent, a sforzando or a tenuto stand out.",
         ("level",),
-        _later("playing.dynamics.accents", always=True),
     ),
     Rule(
         "tempo-marks",
@@ -77,7 +69,6 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "Ritardando, accelerando, a tempo and fermatas are played as the score marks them.",
         ("tempo",),
-        _later("playing.tempo_marks.tempo_marks"),
     ),
     Rule(
         "breaths",
@@ -85,7 +76,6 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "The music waits a moment at a breath mark, and breaks off at a caesura.",
         ("tempo", "articulation"),
-        _later("playing.breaths.breaths"),
     ),
     Rule(
         "headroom",
@@ -93,7 +83,6 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "A loud file, or a tune with nothing under it, is turned down as a whole to leave room for shaping.",
         ("level",),
-        _later("playing.loudness.headroom"),
     ),
     _arch(4, "Section arch", "section"),
     _arch(5, "Phrase arch", "phrase"),
@@ -108,7 +97,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "The piece slows into its last note, as a runner comes to a stop.",
         ("tempo",),
-        phrasing.final_ritardando,
     ),
     Rule(
         "closing",
@@ -116,7 +104,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "The first notes ease into the tempo, and the last bars broaden.",
         ("tempo",),
-        _later("playing.timing.closing"),
     ),
     Rule(
         "lingering",
@@ -124,7 +111,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "Time is taken before something new: a phrase, a dynamic, a silence or another kind of motion.",
         ("tempo",),
-        _later("playing.timing.lingering"),
     ),
     Rule(
         "placing",
@@ -132,7 +118,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "Long melody notes, leaps, slurs and full chords are placed with a little extra time.",
         ("tempo",),
-        _later("playing.timing.placing"),
     ),
     Rule(
         "punctuation",
@@ -140,7 +125,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "A small breath, like a comma, follows each little group of notes.",
         ("tempo", "articulation"),
-        punctuation.punctuation,
     ),
     Rule(
         "learned-punctuation",
@@ -148,7 +132,6 @@ RULES: tuple[Rule, ...] = (
         PHRASING,
         "Punctuation's breaths, placed in the melody by a network that has learnt from composers' slurs.",
         ("tempo", "articulation"),
-        _later("learned.groups.learned_punctuation"),
     ),
     Rule(
         "voicing",
@@ -156,7 +139,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "The top of a chord, a deep bass and the theme stand out, and repeated figures stay back.",
         ("level",),
-        _later("playing.loudness.voicing"),
     ),
     Rule(
         "contour",
@@ -164,7 +146,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "The melody swells towards its peaks and leans on its longer notes.",
         ("level",),
-        _later("playing.loudness.contour"),
     ),
     Rule(
         "intensity",
@@ -172,7 +153,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "Busy, wide and chromatic passages are played more strongly than calm ones.",
         ("level",),
-        _later("playing.loudness.intensity"),
     ),
     Rule(
         "high-loud",
@@ -180,7 +160,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "A line grows louder as it rises and softer as it falls.",
         ("level",),
-        melody.high_loud,
     ),
     Rule(
         "melodic-charge",
@@ -188,7 +167,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "Notes that are remote from the chord beneath them get more time and more weight.",
         ("tempo", "level"),
-        melody.melodic_charge,
     ),
     Rule(
         "harmonic-charge",
@@ -196,7 +174,6 @@ RULES: tuple[Rule, ...] = (
         MELODY_AND_HARMONY,
         "The music broadens and swells towards chords that are remote from the key.",
         ("tempo", "level"),
-        harmony.harmonic_charge,
     ),
     Rule(
         "meter",
@@ -204,7 +181,6 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "Strong beats get more weight and time, and the note before one is lifted.",
         ("tempo", "level", "articulation"),
-        _later("playing.timing.meter"),
     ),
     Rule(
         "duration-contrast",
@@ -212,7 +188,6 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "Short notes become shorter and softer still, which sharpens the rhythm.",
         ("tempo", "level"),
-        rhythm.duration_contrast,
     ),
     Rule(
         "inegales",
@@ -220,7 +195,6 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "Even pairs of notes are played long and short, as in jazz or French notes inégales.",
         ("tempo",),
-        rhythm.inegales,
     ),
     Rule(
         "double-duration",
@@ -228,7 +202,6 @@ RULES: tuple[Rule, ...] = (
         RHYTHM,
         "A note half as long as the one before it borrows a little time, which softens a lilting rhythm.",
         ("tempo",),
-        rhythm.double_duration,
     ),
     Rule(
         "repetition",
@@ -236,7 +209,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "A short silence parts two notes of the same pitch.",
         ("articulation",),
-        articulation.repetition,
     ),
     Rule(
         "legato",
@@ -244,7 +216,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Each note under a slur is held a little into the next.",
         ("articulation",),
-        articulation.legato,
     ),
     Rule(
         "staccato",
@@ -252,7 +223,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Notes marked staccato are cut short.",
         ("articulation",),
-        articulation.staccato,
     ),
     Rule(
         "touch",
@@ -260,7 +230,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "The melody sings, while walking notes and the ends of slurs are lighter.",
         ("articulation",),
-        _later("playing.touch.touch"),
     ),
     Rule(
         "lifting",
@@ -268,7 +237,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Keys are let go early where a hand must move: from chords, and before leaps and rests.",
         ("articulation",),
-        _later("playing.touch.lifting"),
     ),
     Rule(
         "overall-articulation",
@@ -276,7 +244,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "All but the quickest notes are released early, for a lighter and more detached touch.",
         ("articulation",),
-        articulation.overall_articulation,
     ),
     Rule(
         "duration-contrast-articulation",
@@ -284,7 +251,6 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Short notes with no mark of their own are slightly separated, so that runs sound clear.",
         ("articulation",),
-        articulation.duration_contrast_articulation,
     ),
     Rule(
         "as-recorded",
@@ -292,7 +258,6 @@ RULES: tuple[Rule, ...] = (
         TOUCH,
         "Takes back what the default palette would add to a MIDI recording, which is expressive already.",
         ("tempo", "level", "articulation"),
-        _later("playing.recorded.as_recorded", always=True),
     ),
     Rule(
         "learned",
@@ -300,7 +265,6 @@ RULES: tuple[Rule, ...] = (
         TOUCH,
         "A network that has learnt from pianists, or from you, adds what the rules leave out.",
         ("tempo", "level", "articulation"),
-        _later("learned.performer.learned", always=True),
     ),
     Rule(
         "restraint",
@@ -308,7 +272,7 @@ RULES: tuple[Rule, ...] = (
         TOUCH,
         "From 0 to 1, keeps sliders that pull the same way from stalling, clipping or choking the notes.",
         ("tempo", "level", "articulation"),
-        None,
+        live=True,
     ),
     Rule(
         "imprecision",
@@ -316,12 +280,12 @@ RULES: tuple[Rule, ...] = (
         TOUCH,
         "The tempo drifts slowly, and each note is a little early or late, loud or soft, as a person's are.",
         ("tempo", "level"),
-        None,
+        live=True,
     ),
 )
 
 
 def before(name: str) -> list[str]:
     """The rules that this one builds on: Director Musices' first, then the others in the table's order."""
-    names = sorted((rule.name for rule in RULES), key=lambda other: other not in _STANDARD)
+    names = sorted((rule.name for rule in RULES), key=lambda other: other not in STANDARD)
     return names[: names.index(name)]

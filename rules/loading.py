@@ -17,7 +17,7 @@ from pdmfile.stripping import as_director_musices
 from scores.errors import ScoreError, ScoreWarning
 
 if TYPE_CHECKING:
-    from rules.cache import Compiled
+    from rules.compiling.cache import Compiled
     from scores.model import Score
 
 Source = str | os.PathLike[str]
@@ -124,11 +124,11 @@ def save_piece(
 def _compiled(
     path: Path, repeats: bool, model: Path | None, dm: bool, progress: Progress | None
 ) -> "Compiled":
-    from rules.cache import cached
+    from rules.compiling.cache import cached
     from scores.analysis.corrections import corrections_path
 
     def compile_piece() -> Piece:
-        from rules.compiler import compile_score
+        from rules.compiling.compiler import compile_score
         from scores.reading import collector_paused, read_score
 
         with collector_paused():

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pdmfile.piece import Piece
-from rules.controls import NEUTRAL, PLAIN_OPTIONS
-from rules.palette import Pad, Palette, overlaid
-from rules.style import Style
-from rules.style_map import StyleMap
-from sequencer.instrument import Instrument
+from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
+from rules.palettes.palette import Pad, Palette, overlaid
+from rules.styles.style import Style
+from rules.styles.style_map import StyleMap
+from sequencer.instruments.instrument import Instrument
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sequencer.commands import Command
+from sequencer.commands import Command, Rehearse, Seek, Set, Store, Swap
 from sequencer.rehearsal import Rehearsal
 
 State = Literal["stopped", "counting", "playing", "waiting", "paused", "ended"]
@@ -62,8 +62,19 @@ class Snapshot:
     pad: tuple[float, float] | None  # None until something places it
     style: str | None  # the name of the articulation style in force here
     rehearsal: Rehearsal
+    kept: Store  # the other set, for Swap
     swapped: bool  # the stored set is being heard
     replaying: bool
     cued: bool  # the take has moves to come that need no music to reach them
     time_ms: float
     loads: int  # how many Load commands it follows, which tells its piece
+
+    def restoring(self) -> list[Command]:
+        """The commands that bring a new engine to this state, once it has the piece, pad, style and map."""
+        return [
+            Seek(self.position_ms),
+            *[Swap()] * self.swapped,
+            self.kept,
+            Set(self.values, self.options, place=self.pad),
+            Rehearse(vars(self.rehearsal)),
+        ]

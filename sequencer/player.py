@@ -8,23 +8,23 @@ from typing import Any, Self
 
 from pdmfile.piece import Piece
 from pdmfile.values import MAX_BAR
-from rules.controls import OPTIONS, control_for, known_setting, setting
+from rules.config.tomlfile import number, whole
 from rules.errors import SettingsWarning
-from rules.mapping import load_map
-from rules.palette_file import load_emotion, load_palette
-from rules.style import Style
-from rules.style_file import load_style
-from rules.style_map import StyleMap
-from rules.tomlfile import number, whole
+from rules.palettes.controls import OPTIONS, control_for, known_setting, setting
+from rules.palettes.palette_file import load_emotion, load_palette
+from rules.styles.mapping import load_map
+from rules.styles.style import Style
+from rules.styles.style_file import load_style
+from rules.styles.style_map import StyleMap
 from sequencer import commands as c
 from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
-from sequencer.instrument import Instrument
-from sequencer.instrument_file import load_instrument
+from sequencer.instruments.instrument import Instrument
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.live.session import Session
 from sequencer.outputs.output import SYNTH
 from sequencer.rehearsal import checked
-from sequencer.rendering import perform, write_performance
-from sequencer.session import Session
+from sequencer.rendering.performance import perform, write_performance
 from sequencer.takes.reader import read_take
 from sequencer.timeline import Timeline
 

@@ -8,8 +8,8 @@ from typing import Any
 from pdmfile.piece import Note
 from pdmfile.values import MAX_BAR, MAX_TRACKS
 from rules.catalogue import RULES
+from rules.config.tomlfile import flag, known, number, whole
 from rules.errors import SettingsError
-from rules.tomlfile import flag, known, number, whole
 
 MELODY = 0  # stands for the melody among voices, which count from 1
 BATONS = ("off", "follow", "strict")

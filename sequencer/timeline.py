@@ -14,7 +14,7 @@ from pdmfile.keywords import CONTROLLERS
 from pdmfile.piece import Midi, Pedal, Piece
 from pdmfile.values import ROUNDING_MS
 from rules.errors import SettingsError
-from sequencer.resting import resting
+from sequencer.midi import resting
 
 SNAP_MS = ROUNDING_MS  # a beat this near a note is that note's
 _AFTERMATH_MS = 5000.0  # controllers later than this after the last note are not waited for

@@ -23,10 +23,11 @@ def shared():
 
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path_factory, monkeypatch):
-    """Keep every test away from the user's settings and cache."""
+    """Keep every test away from the user's settings, cache and SoundFonts."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("AGOGIC_CONFIG_DIR", str(home / "config"))
     monkeypatch.setenv("AGOGIC_CACHE_DIR", str(home / "cache"))
+    monkeypatch.setenv("AGOGIC_SOUNDFONT_PATH", str(home / "banks"))
 
 
 @pytest.fixture(autouse=True)

@@ -16,8 +16,8 @@ from pdmfile.piece import (
     Track,
 )
 from sequencer import commands as c
-from sequencer.engine import Engine
-from sequencer.instrument_file import load_instrument
+from sequencer.engine.engine import Engine
+from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rehearsal import checked
 
 
@@ -151,7 +151,7 @@ class Run:
 
     @property
     def played(self):
-        return list(self.engine.transport.performer.played)
+        return list(self.engine.played)
 
     @property
     def snapshot(self):

@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 from rules import load_piece
-from rules.palette_file import load_palette
-from sequencer.instrument_file import load_instrument
+from rules.palettes.palette_file import load_palette
+from sequencer.instruments.instrument_file import load_instrument
 from sequencer.takes.reader import read_take
 from tests.live import ROOT
 from tui.cli import build_parser, joined

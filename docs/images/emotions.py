@@ -9,13 +9,13 @@ import numpy as np
 from matplotlib import colormaps, colors
 
 from rules.loading import load_piece
-from rules.palette_file import EMOTIONS, load_emotion, load_palette
+from rules.palettes.palette_file import EMOTIONS, load_emotion, load_palette
 from sequencer import commands as c
-from sequencer.instrument_file import load_instrument
-from sequencer.rendering import perform
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.rendering.performance import perform
 from sequencer.timeline import Timeline
-from tui.chart_style import BLUE, GREEN, MUTED, ORANGE, figure_for
-from tui.curves import curves_of, edges_of
+from tui.reports.chart_style import BLUE, GREEN, MUTED, ORANGE, figure_for
+from tui.reports.curves import curves_of, edges_of
 
 PIECE, TITLE = "traumerei", "Schumann's Träumerei in six emotions"
 ROLL_BARS, CURVE_BARS = 2, 8

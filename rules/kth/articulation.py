@@ -1,16 +1,13 @@
 """The gap or overlap between one note and the next (Bresin 2001)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from rules.kth.arithmetic import clamped, longer
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
-    from rules.line import Line
+from rules.arithmetic import clamped, longer
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Line
+from rules.onset.surroundings import CONTRAST_GAPS_MS, SLUR_MARKS, STACCATO_MARKS
 
 REPETITION_MS = 35.0
 LEGATO_SHARE = 0.17168
@@ -18,10 +15,8 @@ LEGATO_SHARE_LOST_PER_MS = 0.000109
 STACCATO_SHARE = 0.665
 DETACHED_SHARE = 0.25
 DETACHED_OVER_MS = 100.0
-CONTRAST_GAPS_MS = ((30, 0), (200, 16.5), (400, 10.5), (600, 0))  # by a note's length in ms
 
-STACCATO_MARKS = frozenset({"staccato", "staccatissimo"})
-SLUR_MARKS = frozenset({"legato", "slur-end"})
+formulas = Formulas()
 
 
 def _gaps(context: Context, gap_ms: Callable[[Line, int], float]) -> Deltas:
@@ -33,10 +28,12 @@ def _gaps(context: Context, gap_ms: Callable[[Line, int], float]) -> Deltas:
     return Deltas(length_ms=context.length_ms(gaps_ms))
 
 
+@formulas.add("repetition")
 def repetition(context: Context) -> Deltas:
     return _gaps(context, lambda line, i: REPETITION_MS if line.intervals[i] == 0 else 0.0)
 
 
+@formulas.add("legato")
 def legato(context: Context) -> Deltas:
     def gap_ms(line: Line, i: int) -> float:
         if "legato" not in line.segments[i].marks or line.intervals[i] in (None, 0):
@@ -47,6 +44,7 @@ def legato(context: Context) -> Deltas:
     return _gaps(context, gap_ms)
 
 
+@formulas.add("staccato")
 def staccato(context: Context) -> Deltas:
     def gap_ms(line: Line, i: int) -> float:
         return STACCATO_SHARE * line.lengths_ms[i] if line.segments[i].marks & STACCATO_MARKS else 0.0
@@ -54,6 +52,7 @@ def staccato(context: Context) -> Deltas:
     return _gaps(context, gap_ms)
 
 
+@formulas.add("overall-articulation")
 def overall_articulation(context: Context) -> Deltas:
     def gap_ms(line: Line, i: int) -> float:
         n = line.lengths_ms[i]
@@ -62,6 +61,7 @@ def overall_articulation(context: Context) -> Deltas:
     return _gaps(context, gap_ms)
 
 
+@formulas.add("duration-contrast-articulation")
 def duration_contrast_articulation(context: Context) -> Deltas:
     def gap_ms(line: Line, i: int) -> float:
         marks = line.segments[i].marks

@@ -1,18 +1,14 @@
 """Harmonic charge (Friberg 1991)."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from math import sqrt
-from typing import TYPE_CHECKING
 
-from rules.kth.arithmetic import lerp, longer
+from rules.arithmetic import lerp, longer
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Harmony, Line
 from rules.kth.melody import MELODIC_CHARGES
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
-    from rules.line import Harmony, Line
 
 TRIAD_CHARGES = {  # by the root's semitones above the tonic
     "maj": (0, 7, 4, 3.5, 6, 3, 7.5, 1.5, 4, 6, 3.5, 7),
@@ -30,7 +26,10 @@ CHORD_CHANGE_MS = 8.0
 RISE_MS = 1900.0
 LENGTHENING_PER_DB = 0.018
 
+formulas = Formulas()
 
+
+@formulas.add("harmonic-charge")
 def harmonic_charge(context: Context) -> Deltas:
     return Deltas(tempo=context.tempo(_broadened_ms), level_db=context.level_db(_swell_db))
 

@@ -1,15 +1,10 @@
 """High-loud and melodic charge (Friberg 1991)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from rules.kth.arithmetic import longer, mean, rounded, same
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
-    from rules.line import Line
+from rules.arithmetic import longer, mean, rounded, same
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Line
 
 DB_PER_SEMITONE = 1 / 4
 
@@ -20,7 +15,10 @@ SMOOTHED_UNDER_MS = 500.0
 SHARE_BEFORE_PEAK = 0.75
 SHARE_AFTER_PEAK = 0.55
 
+formulas = Formulas()
 
+
+@formulas.add("high-loud")
 def high_loud(context: Context) -> Deltas:
     return Deltas(level_db=context.level_db(_height_db))
 
@@ -30,6 +28,7 @@ def _height_db(line: Line) -> list[float]:
     return [0.0 if pitch is None else DB_PER_SEMITONE * (pitch - middle) for pitch in line.pitches]
 
 
+@formulas.add("melodic-charge")
 def melodic_charge(context: Context) -> Deltas:
     return Deltas(tempo=context.tempo(_charged_ms), level_db=context.level_db(_charged_db))
 

@@ -1,16 +1,11 @@
 """Phrase arches and ritardandi (Friberg 1995), and the final ritardando (Friberg and Sundberg 1999)."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-from rules.kth.arithmetic import longer
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
-    from rules.line import Line
+from rules.arithmetic import longer
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Line
+from rules.phrase_shapes import ARCHES, RITARDANDO, Shape
 
 LENGTHENING = 0.2  # where the shape is 1
 SOFTENING_DB = 2.0
@@ -20,33 +15,15 @@ FINAL_TEMPO = 1 / 4
 FINAL_CURVATURE = 3  # a runner who stops with constant braking power
 LAST_NOTE_FACTOR = 1.25
 
-
-@dataclass(frozen=True, kw_only=True)
-class Shape:
-    """A curve that falls from `start` to 0 at the turning point, and rises to 1 on the last segment."""
-
-    start: float
-    power: float
-    turn_share: float = 1.0  # the turning point, as a share of the time to the last onset...
-    turn_early_ms: float = 0.0  # ...less this
-    one_up: float = 1.0  # scales the rise where the next larger phrase ends too
-    two_up: float = 1.0  # likewise, where the one above that does
-    last: float = 1.0  # scales the last segment's lengthening
+formulas = Formulas()
 
 
-ARCHES = {
-    4: Shape(start=0.5, power=2, turn_share=0.7, one_up=1.3),
-    5: Shape(start=0.5, power=2, turn_share=0.5, one_up=1.3),
-    6: Shape(start=0.5, power=2, turn_share=0.5, last=0.2),
-    7: Shape(start=0.5, power=2, turn_share=0.5, last=0.2),
-}
-RITARDANDO = Shape(start=0.0, power=3.5, turn_early_ms=2500.0, one_up=1.5, two_up=2.0)
-
-
+@formulas.add_levels("phrase-arch", ARCHES)
 def phrase_arch(context: Context, level: int) -> Deltas:
     return _shaped(context, level, ARCHES[level])
 
 
+@formulas.add_levels("phrase-ritardando", (4, 5, 6))
 def phrase_ritardando(context: Context, level: int) -> Deltas:
     return _shaped(context, level, RITARDANDO)
 
@@ -83,6 +60,7 @@ def _heights(line: Line, level: int, shape: Shape, last_factor: float) -> list[f
     return heights
 
 
+@formulas.add("final-ritardando")
 def final_ritardando(context: Context) -> Deltas:
     return Deltas(tempo=context.tempo(_braked_ms))
 

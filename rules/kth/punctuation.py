@@ -3,18 +3,13 @@
 Signs that a group ends give a note weight, and signs that the line goes on take it away.
 """
 
-from __future__ import annotations
+from collections.abc import Iterable
 
-from typing import TYPE_CHECKING
-
-from rules.kth.arithmetic import clamped, lerp, longer, mean, rounded, same
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from rules.context import Context
-    from rules.line import Line
+from rules.arithmetic import clamped, lerp, longer, mean, rounded, same
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Line
 
 Weights = dict[int, float]  # by segment; a weight of zero or less is still a weight
 
@@ -42,7 +37,10 @@ RISING = frozenset({(11, 0), (6, 7), (3, 4), (2, 4), (2, 3)})
 RISING_OVER_MAJOR_THIRD = (9, 10)
 FALLING = frozenset({(1, 0), (2, 0), (7, 0), (9, 7), (8, 7), (5, 3), (5, 4)})
 
+formulas = Formulas()
 
+
+@formulas.add("punctuation")
 def punctuation(context: Context) -> Deltas:
     def performed_ms(line: Line) -> list[float]:
         return [n + LENGTHENING_PER_GAP * g for n, g in zip(line.lengths_ms, _gaps_ms(line), strict=True)]

@@ -1,15 +1,10 @@
 """Duration contrast, double duration and inégales (Friberg 1991)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from rules.kth.arithmetic import clamped, longer, rounded, same
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
-    from rules.line import Line
+from rules.arithmetic import clamped, longer, rounded, same
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.context.line import Line
 
 CONTRAST = ((30, 0), (200, -11), (400, -7), (600, 0))  # by a note's length in ms
 CONTRAST_MS = 1.5
@@ -22,7 +17,10 @@ SWING_SHARE = 0.11  # of the meter's unit
 SWING_ROOM_MS = 50.0
 COMPOUND_BEATS = (6, 9, 12)
 
+formulas = Formulas()
 
+
+@formulas.add("duration-contrast")
 def duration_contrast(context: Context) -> Deltas:
     def performed_ms(line: Line) -> list[float]:
         return [n + CONTRAST_MS * c for n, c in zip(line.lengths_ms, _contrasts(line), strict=True)]
@@ -42,6 +40,7 @@ def _contrasts(line: Line) -> list[float]:
     return c
 
 
+@formulas.add("double-duration")
 def double_duration(context: Context) -> Deltas:
     return Deltas(tempo=context.tempo(_evened_ms))
 
@@ -67,6 +66,7 @@ def _short_after_long(line: Line) -> list[int]:
     ]
 
 
+@formulas.add("inegales")
 def inegales(context: Context) -> Deltas:
     return Deltas(tempo=context.tempo(_swung_ms))
 

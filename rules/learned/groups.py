@@ -4,28 +4,27 @@ It sees five notes of the melody, their harmony and their place in the bar, and 
 from where composers end theirs.
 """
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rules.context.arrays import Flags, Floats, among, shifted
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
+from rules.extended.terms import for_all_notes
 from rules.kth.punctuation import GAP_MS, LENGTHENING_PER_GAP
 from rules.learned.model import shipped_model
 from rules.learned.network import Network
-from rules.playing.arrays import Flags, Floats, among, shifted
-from rules.playing.terms import for_all_notes
-from rules.rule import Deltas
-
-if TYPE_CHECKING:
-    from rules.context import Context
 
 SHIPPED = Path(__file__).with_name("groups.npz")
 NETWORK = "groups"
 THRESHOLD = 0.15  # above the mean of the piece's melody
 
+formulas = Formulas()
 
+
+@formulas.add("learned-punctuation", only_open=True)
 def learned_punctuation(context: Context) -> Deltas:
     """Play the network's commas just as the punctuation rule plays its own."""
     model = shipped_model(SHIPPED, [NETWORK])

@@ -3,23 +3,18 @@
 A model names its inputs. So an input may be added here, but one whose meaning changes needs a new name.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rules import catalogue
-from rules.playing import timing
-from rules.playing.arrays import Flags, Floats, among, floats, in_force, nearby_mean, shifted, since, until
-from rules.playing.dynamics import written_db
-from rules.playing.terms import level_before_db, rate_before
-from rules.rule import Side
-
-if TYPE_CHECKING:
-    from rules.context import Context
+from rules.catalogue import Side
+from rules.context.arrays import Flags, Floats, among, floats, in_force, nearby_mean, shifted, since, until
+from rules.context.context import Context
+from rules.extended import timing
+from rules.extended.dynamics import written_db
+from rules.extended.terms import level_before_db, rate_before
 
 NEIGHBOURS = (-2, -1, 1, 2, 3)
 PHRASE_LEVELS = (4, 5, 6, 7)

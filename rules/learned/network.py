@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rules.playing.arrays import Flags, Floats
+from rules.context.arrays import Flags, Floats
 
 Table = NDArray[np.float32]
 

@@ -1,22 +1,19 @@
 """The `learned` rule: what a model adds to the sum of the other rules under the default palette."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rules.catalogue import SIDES, Side
+from rules.context.arrays import Floats
+from rules.context.context import Context
+from rules.context.deltas import Deltas
+from rules.context.formula import Formulas
 from rules.errors import SettingsError
+from rules.extended.loudness import unshaped_share
+from rules.extended.terms import SHORTEST_SHARE, columns, level_before_db, share_before
 from rules.learned.inputs import inputs
 from rules.learned.model import TRAITS, Model, load_model, shipped_model
-from rules.playing.arrays import Floats
-from rules.playing.loudness import unshaped_share
-from rules.playing.terms import SHORTEST_SHARE, columns, level_before_db, share_before
-from rules.rule import SIDES, Deltas, Side
-
-if TYPE_CHECKING:
-    from rules.context import Context
 
 SHIPPED = Path(__file__).with_name("pianists.npz")
 
@@ -30,7 +27,10 @@ LEAST_DYNAMICS = 0.7  # the share of the written contrasts that the whole sum mu
 # from at no cost, how far at full cost, and the share of the output that is then left.
 DOUBTS = ((1.0, 2.3, 0.25), (0.2, 0.6, 0.3), (0.02, 0.4, 0.5), (0.0, 1.0, 0.6), (0.0, 0.65, 0.6))
 
+formulas = Formulas()
 
+
+@formulas.add("learned")
 def learned(context: Context) -> Deltas:
     model = _model(context.model)
     if model is None or not context.is_open:
@@ -98,10 +98,10 @@ def _with_dynamics(context: Context, level_db: Floats) -> Floats:
     return restored_db
 
 
-def _model(given: Path | Model | None) -> Model | None:
+def _model(given: object) -> Model | None:
     if given is None:
         return shipped_model(SHIPPED, SIDES)
-    return given if isinstance(given, Model) else load_model(Path(given), SIDES)
+    return given if isinstance(given, Model) else load_model(Path(str(given)), SIDES)
 
 
 def _limited(side: Side, values: Floats) -> Floats:

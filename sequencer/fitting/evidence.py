@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdmfile.piece import Note
-from rules import imprecision
-from rules.alignment.aligner import Alignment
+from rules.onset import imprecision
+from rules.training.alignment.aligner import Alignment
 from sequencer.events import Played
 from sequencer.fitting.solver import Floats
-from sequencer.instrument import Instrument
+from sequencer.instruments.instrument import Instrument
 from sequencer.timeline import Timeline
 
 Flags = NDArray[np.bool_]

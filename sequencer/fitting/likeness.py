@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rules.alignment.pairing import clock
-from rules.palette import CORNERS
-from rules.palette_file import emotion_pad
+from rules.palettes.palette import CORNERS
+from rules.palettes.palette_file import emotion_pad
+from rules.training.alignment.pairing import clock
 from sequencer.events import Played
 from sequencer.fitting import loudness, timing, touch
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rules.controls import CONTROLS
-from sequencer import restraint
+from rules.palettes.controls import CONTROLS
+from sequencer.expression import restraint
 from sequencer.fitting.evidence import Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
 from sequencer.fitting.stacking import bent

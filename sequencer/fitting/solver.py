@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rules.controls import CONTROLS
+from rules.palettes.controls import CONTROLS
 
 Floats = NDArray[np.float64]
 

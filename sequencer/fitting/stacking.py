@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sequencer import restraint
+from sequencer.expression import restraint
 from sequencer.fitting.evidence import Flags
 from sequencer.fitting.solver import Floats
 

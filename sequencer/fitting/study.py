@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from rules.alignment.aligner import Alignment
-from rules.controls import CONTROLS, MAIN_CONTROLS, MELODY_TOTAL, NEUTRAL, PLAIN_OPTIONS
-from rules.palette import Palette
-from rules.palette_file import EMOTIONS, PALETTES, emotion_pad, load_emotion, load_palette
+from rules.palettes.controls import CONTROLS, MAIN_CONTROLS, MELODY_TOTAL, NEUTRAL, PLAIN_OPTIONS
+from rules.palettes.palette import Palette
+from rules.palettes.palette_file import EMOTIONS, PALETTES, emotion_pad, load_emotion, load_palette
+from rules.training.alignment.aligner import Alignment
 from sequencer import commands as c
+from sequencer.engine.settings import Now, Settings
 from sequencer.events import Played
 from sequencer.fitting import likeness
 from sequencer.fitting.evidence import Evidence, evidence_of, next_strokes_ms
@@ -15,10 +16,9 @@ from sequencer.fitting.loudness import fit_loudness
 from sequencer.fitting.solver import Estimate
 from sequencer.fitting.timing import fit_timing
 from sequencer.fitting.touch import fit_touch
-from sequencer.instrument import Instrument
-from sequencer.keys import MIN_SOUND_MS
-from sequencer.mixer import Mixer, Now
-from sequencer.rendering import perform
+from sequencer.guard.key_guard import MIN_SOUND_MS
+from sequencer.instruments.instrument import Instrument
+from sequencer.rendering.performance import perform
 
 _DECIMALS = 2
 _TEMPO_DECIMALS = 3
@@ -103,7 +103,7 @@ def _origins(evidence: Evidence, usual: Palette, estimates: Mapping[str, Estimat
 
 def _whole(evidence: Evidence, name: str, palette: Palette) -> Palette:
     """The palette with a value for every control, as the engine would set them for this piece."""
-    mixer = Mixer()
+    mixer = Settings()
     mixer.begin_piece(evidence.timeline.melody_balance_db)
     mixer.set(c.Set(palette.values), Now(0.0, 0.0, 1.0))
     return Palette(name=name, values=mixer.values, options=palette.options)

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rules import imprecision
-from rules.controls import CONTROLS
-from rules.surroundings import is_staccato
-from sequencer import restraint
+from rules.onset import imprecision
+from rules.onset.surroundings import is_staccato
+from rules.palettes.controls import CONTROLS
+from sequencer.expression import restraint
+from sequencer.expression.weights import MAX_SHAPE, MIN_SHAPE
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
 from sequencer.fitting.stacking import bent
-from sequencer.weights import MAX_SHAPE, MIN_SHAPE
 
 AUDIBLE_RATIO = 0.04
 _AUDIBLE_MS = 8.0

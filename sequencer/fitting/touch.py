@@ -6,18 +6,18 @@ from itertools import product
 
 import numpy as np
 
-from rules.controls import MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
-from rules.palette import Palette
-from sequencer import restraint
+from rules.palettes.controls import MAX_K, NEUTRAL, OPTIONS, PLAIN_OPTIONS
+from rules.palettes.palette import Palette
+from sequencer.expression import restraint
+from sequencer.expression.shaping import Shaper
+from sequencer.expression.styling import Styling
+from sequencer.expression.weights import CURVED_RULES, Weights, effective_controls
 from sequencer.fitting.evidence import Evidence, Flags, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
 from sequencer.fitting.stacking import restrained_ms, with_curves_ms
 from sequencer.fitting.timing import Clock
-from sequencer.keys import MIN_SOUND_MS
+from sequencer.guard.key_guard import MIN_SOUND_MS
 from sequencer.rehearsal import Rehearsal
-from sequencer.shaping import Shaper
-from sequencer.styling import Styling
-from sequencer.weights import CURVED_RULES, Weights, effective_controls
 
 AUDIBLE_RATIO = 0.08
 PADDING_MS = 50.0

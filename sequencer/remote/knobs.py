@@ -2,10 +2,10 @@
 
 import math
 
-from rules.controls import TARGETS, control_for
+from rules.palettes.controls import TARGETS, control_for
 from sequencer.commands import MovePad, Set
 from sequencer.events import Snapshot
-from sequencer.preferences import Knob
+from sequencer.live.preferences import Knob
 
 PAD_AXES = ("pad-x", "pad-y")
 _SNAPSHOT_LAG_S = 0.3  # for this long, what we last sent is newer than the snapshot

@@ -9,12 +9,12 @@ from pdmfile.errors import PdmError
 from rules.errors import SettingsError
 from sequencer.commands import Command, Tap
 from sequencer.errors import OutputError
-from sequencer.guard import SOFT, SOSTENUTO, SUSTAIN
+from sequencer.live.preferences import load_preferences, remember
+from sequencer.live.reports import Heard
+from sequencer.live.session import Session
+from sequencer.midi import SOFT, SOSTENUTO, SUSTAIN
 from sequencer.outputs.midi_system import MidiSystem, quiet
-from sequencer.preferences import load_preferences, remember
 from sequencer.remote.knobs import Knobs
-from sequencer.reports import Heard
-from sequencer.session import Session
 
 _PEDAL_DOWN, _PEDAL_UP = 72, 48  # apart, so that a half-pedal's tremble is one tap
 _UNLEARNED = {0, 32, 88, *range(120, 128)}  # bank select, fine velocity and modes are no knobs

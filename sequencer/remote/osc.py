@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 from pythonosc.osc_message import OscMessage, ParseError
 
-from rules.controls import MAIN_CONTROLS, TARGETS, control_for
+from rules.palettes.controls import MAIN_CONTROLS, TARGETS, control_for
 from sequencer import commands as c
 from sequencer.errors import OutputError
-from sequencer.session import Session
+from sequencer.live.session import Session
 
 LOOPBACK = "127.0.0.1"
 _PREFIX = "/agogic/"

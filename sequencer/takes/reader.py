@@ -6,18 +6,19 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from pdmfile.files import plain, read_text
+from pdmfile.files import plain
 from pdmfile.piece import Piece
+from pdmfile.text import read_text
 from pdmfile.values import MAX_BAR
-from rules.controls import NEUTRAL, PLAIN_OPTIONS, setting
+from rules.config.tomlfile import known, naming, number, spelled, whole
 from rules.errors import SettingsError, SettingsWarning
-from rules.mapping import load_map
-from rules.palette import CORNERS, Pad, Palette
-from rules.palette_file import PALETTES, load_palette
-from rules.style_file import STYLES, load_style
-from rules.tomlfile import known, naming, number, spelled, whole
+from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS, setting
+from rules.palettes.palette import CORNERS, Pad, Palette
+from rules.palettes.palette_file import PALETTES, load_palette
+from rules.styles.mapping import load_map
+from rules.styles.style_file import STYLES, load_style
 from sequencer import commands as c
-from sequencer.instrument_file import INSTRUMENTS, load_instrument
+from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.rehearsal import bar_range, checked
 from sequencer.takes.take import SIGNATURE, VERSION, Take, fingerprint
 from sequencer.takes.words import MAX_TIME_MS, Words

@@ -1,4 +1,4 @@
-"""Keeping the engine's journal: in a take's file, and in a spool from which the last performance is saved."""
+"""Keeping the engine's journal: in a take's file, and in a log from which the last run is saved."""
 
 import os
 import pickle
@@ -64,7 +64,7 @@ def _set_aside(path: Path) -> None:
     path.rename(next(old for n in count(1) if not (old := path.with_stem(f"{path.stem}.{n}")).exists()))
 
 
-class Spool:
+class RunLog:
     """The journal since the music last started afresh. It is on disk, so that memory stays flat."""
 
     def __init__(self) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 from pdmfile.files import plain
 from pdmfile.piece import Piece
 from pdmfile.qlist import number
-from rules.controls import NEUTRAL, PLAIN_OPTIONS
-from rules.palette import Pad
+from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
+from rules.palettes.palette import Pad
 from sequencer import commands as c
 from sequencer.rehearsal import MELODY
 from sequencer.takes.take import SIGNATURE, VERSION, fingerprint

@@ -4,8 +4,8 @@ import json
 import re
 from collections import deque
 
+from rules.config.tomlfile import number
 from rules.errors import SettingsError
-from rules.tomlfile import number
 
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|\S+')
 _AROUND_EQUALS = re.compile(r'("(?:[^"\\]|\\.)*")|\s*=\s*')

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from pdmfile.writer import write_pdm
-from rules import cache
-from rules.folders import cache_folder
+from rules.compiling import cache
+from rules.config.folders import cache_folder
 from rules.loading import load_piece, load_score
 from scores import bundled
 from scores.analysis.corrections import corrections_path
@@ -113,7 +113,7 @@ def test_a_pdm_or_a_cached_score_imports_no_reader(song):
         import sys
         from rules.loading import load_piece
         assert all(load_piece(path).notes for path in sys.argv[1:])
-        assert not {"partitura", "numpy", "lxml", "scores.reading", "rules.compiler"} & set(sys.modules)
+        assert not {"numpy", "lxml", "scores.reading", "rules.compiling.compiler"} & set(sys.modules)
     """
     subprocess.run([sys.executable, "-c", script, song.with_suffix(".PDM"), song], check=True)
 

@@ -5,7 +5,7 @@ import pytest
 
 from pdmfile.reader import parse_pdm
 from pdmfile.writer import format_pdm
-from rules.compiler import compile_score
+from rules.compiling.compiler import compile_score
 from scores import limits
 from scores.errors import ScoreError, ScoreWarning
 from scores.model import Phrase

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.loading import load_piece
-from rules.palette_file import load_emotion, load_palette
+from rules.palettes.palette_file import load_emotion, load_palette
 from sequencer import commands as c
-from sequencer.instrument_file import load_instrument
-from sequencer.rendering import perform
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.rendering.performance import perform
 
 piece_named = cache(load_piece)
 

@@ -1,9 +1,9 @@
 """Random commands, as wild as the engine can be sent."""
 
-from rules.controls import CONTROLS, OPTIONS
-from rules.palette_file import load_palette
+from rules.palettes.controls import CONTROLS, OPTIONS
+from rules.palettes.palette_file import load_palette
 from sequencer import commands as c
-from sequencer.instrument_file import load_instrument
+from sequencer.instruments.instrument_file import load_instrument
 from tests.making import rehearse
 
 INSTRUMENTS = [load_instrument(name) for name in ("generic", "disklavier", "disklavier-realtime")]

@@ -10,7 +10,7 @@ from scores import bundled
 from tests.live import ROOT
 from tests.making import Run, scale
 from tui.cli import COMMANDS
-from tui.tour import tour
+from tui.running.tour import tour
 
 DUET = "0 TRACKNAME Tune 1; 0 TRACKNAME Bass line 2; 0 BAR 1; 0 NOTE 72 1 0 900; 0 NOTE 48 2 0 900;"
 DUET += "2000 BAR 2; 0 DSL 1 0 0 0 0 0 0 0 0 0 0; 0 NOTE 74 1 0 900;"

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from pdmfile.files import plain
 from rules.errors import SettingsError
-from rules.palette_file import save_palette
-from sequencer.instrument_file import load_instrument
+from rules.palettes.palette_file import save_palette
+from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rehearsal import checked
-from tui import console, inputs
+from tui import console
 from tui.commands.plot import SUFFIXES
+from tui.flags import inputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,9 +34,9 @@ def run(args: argparse.Namespace) -> None:
             inputs.refuse_overwriting(output, [args.recording, *inputs.inputs_of(args, args.score)])
     instrument, seed = load_instrument(args.instrument), checked({"seed": args.seed})["seed"]
     with console.progress(args.recording.name) as report:
-        from rules.alignment.aligner import align_recording
+        from rules.training.alignment.aligner import align_recording
         from sequencer.fitting.study import study
-        from tui.study_text import describe
+        from tui.reports.study_text import describe
 
         alignment = align_recording(args.score, args.recording, model=args.model, progress=report)
         report("Fitting the rules")
@@ -48,6 +49,6 @@ def run(args: argparse.Namespace) -> None:
     if args.plot:
         with console.progress(args.plot.name) as report:
             report("Drawing")
-            from tui.study_chart import draw_study
+            from tui.reports.study_chart import draw_study
 
             draw_study(args.plot, title, alignment.piece, found)

@@ -9,14 +9,14 @@ from typing import TypeVar
 from pdmfile.files import plain
 from pdmfile.piece import Piece
 from rules.errors import SettingsError
-from sequencer import calibration
 from sequencer import commands as c
 from sequencer.errors import OutputError
-from sequencer.instrument import Instrument
-from sequencer.instrument_file import INSTRUMENTS, load_instrument, suggest_instrument
+from sequencer.instruments import calibration
+from sequencer.instruments.instrument import Instrument
+from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument, suggest_instrument
+from sequencer.live.preferences import load_preferences, remember
+from sequencer.live.session import Session
 from sequencer.outputs.output import NONE, SYNTH, is_port
-from sequencer.preferences import load_preferences, remember
-from sequencer.session import Session
 
 T = TypeVar("T")
 _POLL_S = 0.1

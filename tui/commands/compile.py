@@ -5,7 +5,8 @@ from pathlib import Path
 
 from rules.errors import SettingsError
 from rules.loading import save_piece
-from tui import console, inputs
+from tui import console
+from tui.flags import inputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

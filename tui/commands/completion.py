@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 
 from rules.catalogue import RULES
-from rules.controls import OPTIONS, TARGETS
-from rules.palette_file import EMOTIONS, PALETTES
-from rules.style_file import STYLES
+from rules.palettes.controls import OPTIONS, TARGETS
+from rules.palettes.palette_file import EMOTIONS, PALETTES
+from rules.styles.style_file import STYLES
 from scores import bundled
-from sequencer.instrument_file import INSTRUMENTS
+from sequencer.instruments.instrument_file import INSTRUMENTS
 
 _FILE_WORDS = ("FILE", "SCORE", "TAKE", "MODEL", ".mid")  # in a metavar
 
@@ -24,9 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import shtab
 
-    from tui.cli import build_parser
-
-    parser, names = build_parser(), _names()
+    parser, names = args.whole_parser(), _names()
     commands = next(action for action in parser._actions if isinstance(action, argparse._SubParsersAction))
     for action in (action for command in commands.choices.values() for action in command._actions):
         kind = "score" if "SCORE" in str(action.metavar) else action.dest

@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> None:
     from rules.loading import load_score, locate
     from scores.analysis.corrections import corrections_path
     from scores.analysis.draft import draft
-    from tui.analysis_text import describe
+    from tui.reports.analysis_text import describe
 
     path = locate(args.score)
     corrections = corrections_path(path)

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 from pdmfile.files import plain
 from rules.errors import SettingsError
 from rules.loading import locate
-from tui import console, inputs
+from tui import console
+from tui.flags import inputs
 
 if TYPE_CHECKING:
-    from rules.alignment.aligner import Alignment
+    from rules.training.alignment.aligner import Alignment
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +33,10 @@ def run(args: argparse.Namespace) -> None:
     _check_output(args.output)
     with console.progress(args.output.name) as report:
         report("Pairing the notes")
+        from rules.catalogue import SIDES
         from rules.learned.model import save_model
-        from rules.learned.recordings import examples_from
-        from rules.learned.training import MEMBERS, learn, trial
-        from rules.rule import SIDES
+        from rules.training.recordings import examples_from
+        from rules.training.training import MEMBERS, learn, trial
 
         examples = examples_from(pairs, _show_pairing)
     finished, total = count(1), len(SIDES) * (1 + MEMBERS)

@@ -7,14 +7,15 @@ from pathlib import Path
 from random import Random
 
 from pdmfile.files import plain
+from rules.config.tomlfile import spelled, whole
 from rules.errors import SettingsError
-from rules.palette import Palette
-from rules.palette_file import load_palette
-from rules.tomlfile import spelled, whole
+from rules.palettes.palette import Palette
+from rules.palettes.palette_file import load_palette
 from scores.errors import ScoreError
 from sequencer.errors import OutputError
-from tui import console, inputs
+from tui import console
 from tui.commands import play
+from tui.flags import inputs
 from tui.listening.answers import prepare, read_answers
 from tui.listening.summary import summarise
 from tui.listening.trials import AB, CHOICE, EMOTION, LEVER, plan
@@ -58,29 +59,29 @@ def run(args: argparse.Namespace) -> int:
         raise SettingsError("a listening test needs a terminal; only --summary works without one")
     from tui.listening.app import ListeningApp
     from tui.listening.sitting import Sitting
-    from tui.stage import Stage
-    from tui.terminal import Terminal, errors_hidden
+    from tui.running.live_run import LiveRun
+    from tui.running.terminal import Terminal, errors_hidden
 
-    stage = Stage(as_for_play(args, scores), last_will=Terminal().restore)
+    live_run = LiveRun(as_for_play(args, scores), when_orphaned=Terminal().restore)
     try:
-        stage.refuse_overwriting(args.answers)
-        stage.prepare()
-        if stage.silence:
-            raise OutputError(f"{stage.silence}. A listening test needs sound; `--out none` rehearses one")
-        while stage.session.notices:
-            console.say(stage.session.notices.popleft())
+        live_run.refuse_overwriting(args.answers)
+        live_run.prepare()
+        if live_run.silence:
+            raise OutputError(f"{live_run.silence}. A listening test needs sound; `--out none` rehearses one")
+        while live_run.session.notices:
+            console.say(live_run.session.notices.popleft())
         for index, score in enumerate(scores):
-            stage.go_to(index)
-            if not stage.session.piece.notes:
+            live_run.go_to(index)
+            if not live_run.session.piece.notes:
                 raise ScoreError(f"{score}: has no notes to listen to")
         prepare(args.answers)
         listener = args.listener or f"sitting of {datetime.now():%Y-%m-%d %H:%M:%S}"
-        sitting = Sitting(stage, trials, args.answers, listener, seed)
+        sitting = Sitting(live_run, trials, args.answers, listener, seed)
         app = ListeningApp(sitting)
         with errors_hidden():
             app.run()
     finally:
-        stage.close()
+        live_run.close()
     print(plain(f"{sitting.done} of {len(trials)} answers were added to {args.answers} (seed {seed})."))
     return app.return_code or 0
 

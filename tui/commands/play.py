@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from rules.errors import SettingsError
-from tui import inputs, options
-from tui.rehearsal_options import add_rehearsal
+from tui.flags import inputs, options
+from tui.flags.rehearsal import add_rehearsal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_live(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, *, touring: bool = False) -> int:
-    from tui.stage import Stage
+    from tui.running.live_run import LiveRun
 
     headless = args.no_tui or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
     if headless and not args.scores:
@@ -37,14 +37,14 @@ def run(args: argparse.Namespace, *, touring: bool = False) -> int:
             "name a score to play, such as `agogic play traumerei`; `agogic --help` tells more"
         )
     if not headless:
-        from tui.launch import play_on_screen
+        from tui.screen.launch import play_on_screen
 
         return play_on_screen(args, touring=touring)
-    from tui.headless import play_headless
+    from tui.running.headless import play_headless
 
-    stage = Stage(args)
+    live_run = LiveRun(args)
     try:
-        stage.prepare(touring=touring)
-        return play_headless(stage)
+        live_run.prepare(touring=touring)
+        return play_headless(live_run)
     finally:
-        stage.close()
+        live_run.close()

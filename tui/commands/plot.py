@@ -5,8 +5,9 @@ from pathlib import Path
 
 from rules.errors import SettingsError
 from scores.errors import ScoreError
-from sequencer.instrument_file import load_instrument
-from tui import console, inputs, options
+from sequencer.instruments.instrument_file import load_instrument
+from tui import console
+from tui.flags import inputs, options
 
 SUFFIXES = (".png", ".svg")
 _NAMED_FLAGS = ("palette", "emotion", "pad", "tempo", "level", "melody", "lead", "style", "map")
@@ -31,15 +32,15 @@ def run(args: argparse.Namespace) -> None:
     instrument = setup.instrument or load_instrument("generic")
     with console.progress(args.output.name) as report:
         report("Drawing")
-        from sequencer.engine import Engine
-        from sequencer.rendering import perform
-        from tui.chart import draw
-        from tui.curves import curves_of, edges_of, shares_of
+        from sequencer.engine.engine import Engine
+        from sequencer.rendering.performance import perform
+        from tui.reports.chart import draw
+        from tui.reports.curves import curves_of, edges_of, shares_of
 
         performance = perform(piece, instrument, commands)
         engine = Engine(piece, instrument)
         engine.step(0.0, setup.commands)
-        weights = engine.transport.weights
+        weights = engine.weights
         edges_ms = edges_of(weights.timeline.grid)
         curves = curves_of(performance.piece, performance.notes, edges_ms)
         shares = shares_of(weights, edges_ms) if args.shares else None

@@ -3,17 +3,10 @@
 import argparse
 
 from sequencer.errors import OutputError
-from sequencer.instrument_file import suggest_instrument
-from sequencer.outputs.midi_system import PortName, list_ports
-from sequencer.preferences import load_preferences
-from tui.listing import print_listing
-
-ALWAYS = {
-    "synth": "the built-in piano, through the speaker",
-    "virtual": "a new port named Agogic, for another program to connect to",
-    "raw:PATH": "MIDI bytes to a device, FIFO or file",
-    "none": "no sound",
-}
+from sequencer.live.preferences import load_preferences
+from sequencer.outputs.midi_system import list_ports
+from tui.reports.listing import print_listing
+from tui.reports.outputs import ALWAYS, describe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +28,3 @@ def run(args: argparse.Namespace) -> None:
         print_listing("Inputs (--control)", [(port.name, "") for port in inputs])
     if not outputs:
         print(f"No MIDI ports: {fault or 'connect an instrument, or start a synthesiser'}.")
-
-
-def describe(port: PortName) -> str:
-    if port.is_loopback:
-        return "a loopback, not an instrument"
-    name = suggest_instrument(port.name)
-    return f"try --instrument {name}" if name else "a MIDI port"

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from rules.errors import SettingsError
-from sequencer.instrument_file import load_instrument
-from tui import console, inputs, options
-from tui.rehearsal_options import add_rehearsal, rehearsal_from, take_from
+from sequencer.instruments.instrument_file import load_instrument
+from tui import console
+from tui.flags import inputs, options
+from tui.flags.rehearsal import add_rehearsal, rehearsal_from, take_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from sequencer.rendering import check_suffix, perform, write_performance
+    from sequencer.rendering.performance import check_suffix, perform, write_performance
 
     is_wav = check_suffix(args.output) == ".wav"
     if args.soundfont and not is_wav:

@@ -3,12 +3,11 @@
 import argparse
 from collections.abc import Iterator
 
-from rules import bresin
-from rules.catalogue import RULES
-from rules.controls import MAIN_CONTROLS, MAX_K, OPTIONS, TARGETS
-from rules.palette_file import load_palette
-from rules.rule import Rule
-from tui.listing import print_listing
+from rules.catalogue import RULES, Rule
+from rules.onset import bresin
+from rules.palettes.controls import MAIN_CONTROLS, MAX_K, OPTIONS, TARGETS
+from rules.palettes.palette_file import load_palette
+from tui.reports.listing import print_listing
 
 _INTRODUCTION = """\
 # Rules and settings

@@ -3,7 +3,7 @@
 import argparse
 
 from scores import bundled
-from tui.listing import print_listing
+from tui.reports.listing import print_listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,10 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from pdmfile.files import plain, read_text, replacing
+from pdmfile.files import plain, replacing
+from pdmfile.text import read_text
+from rules.config.tomlfile import known, naming, number, spelled, whole
 from rules.errors import SettingsError
-from rules.tomlfile import known, naming, number, spelled, whole
-from sequencer.csv_file import text_cell
+from sequencer.rendering.csv_file import text_cell
 from tui.listening.trials import AB, CHOICE, EMOTION, EXPRESSIONS, LEADS, LEVER, TESTS
 
 VERSION = 1

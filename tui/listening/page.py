@@ -42,7 +42,7 @@ def page(sitting: Sitting, lever: str) -> Text:
         count = f"There are {len(own)} examples" if len(own) > 1 else "There is one example"
         return text.append(f"\n\n{_INTRODUCTIONS[test]}\n\n{_TASKS[test]}\n\n{count}. Take your time.")
     text.append(f"   {own.index(sitting.done) + 1} of {len(own)}{'   paused' * sitting.is_paused}\n")
-    text.append(f"{plain(sitting.stage.session.piece.name)[:70]}\n\n", "dim").append(f"{_TASKS[test]}\n")
+    text.append(f"{plain(sitting.live_run.session.piece.name)[:70]}\n\n", "dim").append(f"{_TASKS[test]}\n")
     for at, option in enumerate(sitting.options):
         chosen = at == sitting.chosen
         text.append("\n  ").append(f" {at + 1} {'●' if chosen else '○'} {option} ", _FOCUS * chosen)

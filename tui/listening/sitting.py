@@ -10,15 +10,17 @@ from rules.errors import SettingsError
 from sequencer import commands as c
 from tui.listening.answers import Answer, add_answer
 from tui.listening.trials import AB, CHOICE, EMOTION, EXPRESSIONS, LEADS, LEVER, Trial
-from tui.stage import Stage
+from tui.running.live_run import LiveRun
 
 STEPS = 20  # of a lever, on each side of its middle
 _MAX_LEAD = 2.0
 
 
 class Sitting:
-    def __init__(self, stage: Stage, trials: Sequence[Trial], path: Path, listener: str, seed: int) -> None:
-        self.stage, self.trials, self.path = stage, trials, path
+    def __init__(
+        self, live_run: LiveRun, trials: Sequence[Trial], path: Path, listener: str, seed: int
+    ) -> None:
+        self.live_run, self.trials, self.path = live_run, trials, path
         self.done = 0
         self.begun = False  # the present test's instructions have been read
         # As with Bjurling's faders, each piece starts where the last one left them.
@@ -57,45 +59,48 @@ class Sitting:
     @property
     def trouble(self) -> str | None:
         """Why nothing is heard."""
-        return self.stage.session.death or self.stage.session.report.fault
+        return self.live_run.session.death or self.live_run.session.report.fault
 
     @property
     def is_paused(self) -> bool:
-        return self.stage.session.snapshot.state == "paused"
+        return self.live_run.session.snapshot.state == "paused"
 
     def begin(self) -> None:
         self.begun, self._started_s = True, time.monotonic()
         self.chosen = 0 if self.trial.test in (CHOICE, AB) else None
         self._tried = set() if self.chosen is None else {self.chosen}
-        self.stage.go_to(self.trial.piece)
-        self.stage.session.send(*self._settings(), c.Play())
+        self.live_run.go_to(self.trial.piece)
+        self.live_run.session.send(*self._settings(), c.Play())
 
     def move(self, lever: str, steps: int) -> None:
         self.levers[lever] = min(STEPS, max(-STEPS, self.levers[lever] + steps))
         if lever == "synchrony":
             self._tried.add(self.levers[lever])
-        self.stage.session.send(*self._settings())
+        self.live_run.session.send(*self._settings())
 
     def choose(self, option: int) -> None:
         if 0 <= option < len(self.options):
             self.chosen = option
             self._tried.add(option)
-            self.stage.session.send(*self._settings())
+            self.live_run.session.send(*self._settings())
 
     def play_or_pause(self) -> None:
-        self.stage.session.send(c.PlayOrPause())
+        self.live_run.session.send(c.PlayOrPause())
 
     def restart(self) -> None:
-        self.stage.session.send(c.Stop(), c.Play())
+        self.live_run.session.send(c.Stop(), c.Play())
 
     def keep_playing(self) -> None:
         """Go round again at the end, so that the screen does not show how long a version takes."""
-        if self.begun and self.stage.session.snapshot.state == "ended" == self.stage.session.sync().state:
+        if (
+            self.begun
+            and self.live_run.session.snapshot.state == "ended" == self.live_run.session.sync().state
+        ):
             self.restart()
 
     def answer(self) -> None:
         """Save the answer and go on. Raises SettingsError, and then the trial stays."""
-        trial, session = self.trial, self.stage.session
+        trial, session = self.trial, self.live_run.session
         if self.trouble:
             raise SettingsError("No answer is taken while nothing can be heard.")
         if trial.test in (CHOICE, AB) and len(self._tried) < len(trial.versions):
@@ -137,12 +142,12 @@ class Sitting:
         chosen = self.chosen or 0
         return Answer(
             test=test,
-            piece=self.stage.sources[self.trial.piece],
+            piece=self.live_run.sources[self.trial.piece],
             condition=" / ".join(names),
             answer="" if test == LEVER else (EXPRESSIONS if test == EMOTION else names)[chosen],
             rejected=names[1 - chosen] if test == AB else "",
             tempo=self.tempo if self.movable else None,
             lead=self._lead() if self.movable else None,
             listener=self._listener,
-            output=self.stage.session.report.output,
+            output=self.live_run.session.report.output,
         )

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from rules.palette import Palette
-from rules.palette_file import EMOTIONS, load_emotion, load_palette
+from rules.palettes.palette import Palette
+from rules.palettes.palette_file import EMOTIONS, load_emotion, load_palette
 
 LEVER, CHOICE, EMOTION, AB = TESTS = ("lever", "choice", "emotion", "ab")
 LEADS = {"inverted": -1.0, "none": 0.0, "normal": 1.0}

@@ -1,4 +1,4 @@
-"""The Textual app: it owns the desk, obeys keys and draws frames."""
+"""The Textual app: it owns the controller, obeys keys and draws frames."""
 
 import asyncio
 import gc
@@ -12,16 +12,16 @@ from textual.app import App
 from textual.theme import Theme
 
 from sequencer.events import UNDER_WAY
-from tui.screen import inks
-from tui.screen.desk import Desk
+from tui.running.live_run import LiveRun
+from tui.running.terminal import Terminal
+from tui.screen import colours
+from tui.screen.controller import Controller
 from tui.screen.dialogs.dialog import Dialog
 from tui.screen.exits import Exits
+from tui.screen.forecast import Forecast
 from tui.screen.keys import BY_KEY, EVERYWHERE
 from tui.screen.main import MainScreen
-from tui.screen.set_list import Usher
-from tui.screen.sheet import Sheet
-from tui.stage import Stage
-from tui.terminal import Terminal
+from tui.screen.set_list import AutoAdvance
 
 _FRAME_S = 1 / 20
 _COVERED_FRAME_S = 1 / 4  # under a dialog, Textual composes the whole screen for any change
@@ -30,10 +30,10 @@ _ANSWER_S = 0.012  # the engine has a core to itself for this long after a key, 
 _LIVELY_S = 0.5  # frames keep their pace for this long after the last change
 _THEME = Theme(
     "agogic",
-    primary=inks.hex_of(inks.ACCENT),
-    foreground=inks.hex_of(inks.TEXT),
-    background=inks.hex_of(inks.GROUND),
-    surface=inks.hex_of(inks.RAISED),
+    primary=colours.hex_of(colours.ACCENT),
+    foreground=colours.hex_of(colours.TEXT),
+    background=colours.hex_of(colours.GROUND),
+    surface=colours.hex_of(colours.RAISED),
 )
 
 
@@ -42,24 +42,24 @@ class AgogicApp(App[None], inherit_bindings=False):
     ENABLE_COMMAND_PALETTE = False  # ours is a chooser like the others
     ALLOW_SELECT = False
 
-    desk: Desk
+    controller: Controller
     exits: Exits
     main: MainScreen
 
-    def __init__(self, stage: Stage, terminal: Terminal | None = None) -> None:
+    def __init__(self, live_run: LiveRun, terminal: Terminal | None = None) -> None:
         if not os.environ.get("NO_COLOR"):  # an empty one asks for nothing
             os.environ.pop("NO_COLOR", None)
         super().__init__(ansi_color="NO_COLOR" in os.environ or None)
-        self.inks = inks.Inks(None if self.no_color else self.console.color_system)
+        self.colours = colours.Colours(None if self.no_color else self.console.color_system)
         self.register_theme(_THEME)
-        self.theme = _THEME.name if self.inks.grounds else "ansi-dark"
+        self.theme = _THEME.name if self.colours.grounds else "ansi-dark"
         self.failure: Exception | None = None
         self.exits = Exits(self, terminal)
         self._woken = asyncio.Event()
-        self.desk = Desk(stage, self._woken.set)
-        self.desk.sheet.follow(stage.session.snapshot, stage.session.heard)
+        self.controller = Controller(live_run, self._woken.set)
+        self.controller.forecast.follow(live_run.session)
         self._drawn_s = 0.0
-        self._usher = Usher(self.desk)
+        self._auto_advance = AutoAdvance(self.controller)
 
     def perform(self) -> int:
         """Run until the end, and return the exit status. A fault in the interface is raised afterwards."""
@@ -83,12 +83,12 @@ class AgogicApp(App[None], inherit_bindings=False):
 
     def _begin(self) -> None:
         """The first picture is up, so the music starts with nothing else to compete with it."""
-        self.desk.stage.start()
+        self.controller.live_run.start()
         if not gc.isenabled():
             gc.freeze()  # or each full collection would walk all of Textual, and hold up a tap
             gc.enable()
         self.run_worker(self._draw_frames())
-        if not self.desk.source and self.screen is self.main:
+        if not self.controller.source and self.screen is self.main:
             self.press("o")
 
     async def on_event(self, event: events.Event) -> None:
@@ -97,7 +97,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             await super().on_event(event)
         elif self.screen_stack and not self.exits.leaving:
             self._take(event)
-            self.desk.wake()
+            self.controller.wake()
 
     def _take(self, event: events.Key | events.Paste) -> None:
         dialog = self.screen if isinstance(self.screen, Dialog) else None
@@ -115,9 +115,9 @@ class AgogicApp(App[None], inherit_bindings=False):
 
     def press(self, key: str) -> None:
         if key in BY_KEY:
-            with self.desk.messages.catching():
+            with self.controller.messages.catching():
                 BY_KEY[key].run(self)
-            self.desk.wake()
+            self.controller.wake()
 
     def panic(self, *renderables: RenderableType) -> None:
         self.exits.leave(1)
@@ -129,10 +129,10 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.panic()
 
     async def _draw_frames(self) -> None:
-        session, seen, lively_s = self.desk.session, None, 0.0
+        session, seen, lively_s = self.controller.session, None, 0.0
         while self.is_running:  # Textual removes the screens before it cancels this
             started_s = time.monotonic()
-            if session.report is not seen or self._woken.is_set() or self.desk.jobs.busy:
+            if session.report is not seen or self._woken.is_set() or self.controller.jobs.busy:
                 seen, lively_s = session.report, started_s + _LIVELY_S
             self._woken.clear()
             await self._frame()
@@ -144,16 +144,18 @@ class AgogicApp(App[None], inherit_bindings=False):
                 await asyncio.sleep(_FRAME_S)
 
     async def _frame(self) -> None:
-        desk, session = self.desk, self.desk.session
+        controller, session = self.controller, self.controller.session
         while session.notices:
-            desk.messages.say(session.notices.popleft())
-        with desk.messages.catching():
-            desk.jobs.finish()
-            self._usher.check()
-        if desk.sheet.piece is not session.piece and not desk.jobs.busy:  # a job failed after loading it
-            desk.sheet = Sheet(session.piece)
-        if desk.sheet.piece is session.piece:
-            desk.sheet.follow(session.snapshot, session.heard)
+            controller.messages.say(session.notices.popleft())
+        with controller.messages.catching():
+            controller.jobs.finish()
+            self._auto_advance.check()
+        if (
+            controller.forecast.piece is not session.piece and not controller.jobs.busy
+        ):  # a job failed after loading it
+            controller.forecast = Forecast(session.piece)
+        if controller.forecast.piece is session.piece:
+            controller.forecast.follow(session)
         due = self.screen is self.main or time.monotonic() - self._drawn_s > _COVERED_FRAME_S
         if self.exits.can_draw() and due:
             self._drawn_s = time.monotonic()

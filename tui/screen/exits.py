@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from sequencer import commands as c
 
 if TYPE_CHECKING:
+    from tui.running.terminal import Terminal
     from tui.screen.app import AgogicApp
-    from tui.terminal import Terminal
 
 _ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 _SIGNAL_STATUS = 128
@@ -60,7 +60,7 @@ class Exits:
         if self.leaving:
             return
         self.leaving, self.status = True, status
-        self._app.desk.stage.close()
+        self._app.controller.live_run.close()
         if self._terminal:
             self._watchdog.start()
         self._app.exit()
@@ -70,12 +70,12 @@ class Exits:
 
     def suspend(self, *, whole_job: bool = False) -> None:
         """Ctrl-Z is for the whole job, or a script that started us would keep the shell waiting."""
-        desk = self._app.desk
-        desk.send(c.Pause())
-        desk.hushed = True
-        desk.messages.say("Paused; space goes on.")
+        controller = self._app.controller
+        controller.send(c.Pause())
+        controller.hushed = True
+        controller.messages.say("Paused; space goes on.")
         if sys.platform != "win32" and self._terminal and not self.leaving:
-            desk.session.sync(_SILENCE_S)
+            controller.session.sync(_SILENCE_S)
             with self._app.suspend():
                 # The loop will not run, and the engine's process sees to the silence if this one is ended.
                 for number in self._ending:

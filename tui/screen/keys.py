@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rules.palette_file import EMOTIONS
+from rules.palettes.palette_file import EMOTIONS
 from sequencer import commands as c
-from tui.screen import moves, set_list
+from tui.screen import actions, set_list
 
 if TYPE_CHECKING:
     from tui.screen.app import AgogicApp
@@ -46,20 +46,20 @@ def _arrow(key: str, title: str) -> list[Action]:
 
 
 def _emotion(number: int, name: str) -> Action:
-    return _key(str(number), f"Glide to {name}", lambda app: moves.glide_to_emotion(app.desk, number))
+    return _key(str(number), f"Glide to {name}", lambda app: actions.glide_to_emotion(app.controller, number))
 
 
 GROUPS: dict[str, list[Action]] = {
     "Playing": [
-        _key("space", "Play or pause", moves.play_or_pause),
-        _key("s home", "Stop, and go back to the start", lambda app: app.desk.send(c.Stop())),
-        _key("x ctrl+x", "Panic: release every key and pedal", lambda app: moves.panic(app.desk)),
-        _key(",", "A bar back", lambda app: app.desk.go_to_index(app.desk.bar_index() - 1)),
-        _key(".", "A bar on", lambda app: app.desk.go_to_index(app.desk.bar_index() + 1)),
+        _key("space", "Play or pause", actions.play_or_pause),
+        _key("s home", "Stop, and go back to the start", lambda app: app.controller.send(c.Stop())),
+        _key("x ctrl+x", "Panic: release every key and pedal", lambda app: actions.panic(app.controller)),
+        _key(",", "A bar back", lambda app: app.controller.go_to_index(app.controller.bar_index() - 1)),
+        _key(".", "A bar on", lambda app: app.controller.go_to_index(app.controller.bar_index() + 1)),
         _dialog("g", "Go to a bar", "bars.go_to_bar"),
         _dialog("o", "Open a piece or a file", "pieces.choose_piece"),
-        _key("<", "Previous piece of the set list", lambda app: set_list.turn(app.desk, -1)),
-        _key(">", "Next piece of the set list", lambda app: set_list.turn(app.desk, 1)),
+        _key("<", "Previous piece of the set list", lambda app: set_list.turn(app.controller, -1)),
+        _key(">", "Next piece of the set list", lambda app: set_list.turn(app.controller, 1)),
     ],
     "Pad and sliders": [
         _key("tab shift+tab", "Switch between pad and sliders", lambda app: app.main.switch()),
@@ -71,22 +71,24 @@ GROUPS: dict[str, list[Action]] = {
         _key("pagedown", "Next group of sliders", lambda app: app.main.sliders.turn_group(1)),
         _key("0 backspace", "Reset the slider, or centre the pad", lambda app: app.main.control.reset()),
         _key("/", "Split or join a rule's sides", lambda app: app.main.sliders.split()),
-        _key("-", "Slower", lambda app: moves.change_tempo(app.desk, -1)),
-        _key("+ =", "Faster", lambda app: moves.change_tempo(app.desk, 1)),
+        _key("-", "Slower", lambda app: actions.change_tempo(app.controller, -1)),
+        _key("+ =", "Faster", lambda app: actions.change_tempo(app.controller, 1)),
     ],
     "Expression": [
         *(_emotion(number, name) for number, name in enumerate(EMOTIONS, 1)),
         _dialog("p", "Choose a palette", "palettes.choose_palette"),
         _dialog("ctrl+s", "Save the settings as a palette", "palettes.save_settings"),
         _dialog("y", "Choose an articulation style", "palettes.choose_style"),
-        _key("u", "Bresin's articulation curves on or off", lambda app: moves.switch_curves(app.desk)),
+        _key(
+            "u", "Bresin's articulation curves on or off", lambda app: actions.switch_curves(app.controller)
+        ),
         _dialog("e", "Options: articulation, pedal, hammer", "options.show_options"),
     ],
     "Conducting": [
-        _key("t", "Tap a beat", lambda app: app.desk.send(c.Tap())),
-        _key("b", "Baton: off, follow or strict", lambda app: moves.next_baton(app.desk)),
+        _key("t", "Tap a beat", lambda app: app.controller.send(c.Tap())),
+        _key("b", "Baton: off, follow or strict", lambda app: actions.next_baton(app.controller)),
         _dialog("c", "Choose a MIDI controller", "devices.choose_control"),
-        _key("n", "Learn a knob for the slider or pad", moves.learn),
+        _key("n", "Learn a knob for the slider or pad", actions.learn),
         _dialog("r", "Record a take, or end the recording", "takes.record"),
         _dialog("ctrl+r", "Replay a take", "takes.choose_take"),
         _dialog("w", "Save what was just played", "takes.save_performance"),
@@ -95,14 +97,16 @@ GROUPS: dict[str, list[Action]] = {
         _dialog("h", "Rehearsal: beat, count-in, transpose, clock", "rehearsal.show_rehearsal"),
         _dialog("v", "Voices: mute, solo and balance", "rehearsal.show_voices"),
         _dialog("l", "Loop some bars, or end the loop", "bars.loop"),
-        _key("[", "Start the loop at this bar", lambda app: moves.mark_loop(app.desk, start=True)),
-        _key("]", "End the loop with this bar", lambda app: moves.mark_loop(app.desk, start=False)),
+        _key("[", "Start the loop at this bar", lambda app: actions.mark_loop(app.controller, start=True)),
+        _key("]", "End the loop with this bar", lambda app: actions.mark_loop(app.controller, start=False)),
         _key(
-            "m", "Metronome on or off", lambda app: app.desk.rehearse(metronome=not app.desk.aid("metronome"))
+            "m",
+            "Metronome on or off",
+            lambda app: app.controller.rehearse(metronome=not app.controller.aid("metronome")),
         ),
-        _key("a", "A/B: compare with the kept settings", lambda app: moves.swap(app.desk)),
-        _key("k", "Keep these settings for A/B", lambda app: moves.keep(app.desk)),
-        _key("*", "Spotlight: this rule alone, exaggerated", moves.spotlight),
+        _key("a", "A/B: compare with the kept settings", lambda app: actions.swap(app.controller)),
+        _key("k", "Keep these settings for A/B", lambda app: actions.keep(app.controller)),
+        _key("*", "Spotlight: this rule alone, exaggerated", actions.spotlight),
     ],
     "The program": [
         _dialog("d", "Choose the output", "devices.choose_output"),

@@ -10,16 +10,16 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.screen import Screen
 
-from tui.screen.control import Control
-from tui.screen.footer import Footer
-from tui.screen.header import Header
-from tui.screen.hint import Hint
-from tui.screen.pad import EmotionPad
-from tui.screen.position import PositionBar
-from tui.screen.roll import Roll
-from tui.screen.sliders import Sliders
-from tui.screen.status import Status, Trouble
-from tui.screen.traces import Traces
+from tui.screen.widgets.control import Control
+from tui.screen.widgets.footer import Footer
+from tui.screen.widgets.header import Header
+from tui.screen.widgets.hint import Hint
+from tui.screen.widgets.pad import EmotionPad
+from tui.screen.widgets.position import PositionBar
+from tui.screen.widgets.roll import Roll
+from tui.screen.widgets.sliders import Sliders
+from tui.screen.widgets.status import Status, Trouble
+from tui.screen.widgets.traces import Traces
 
 if TYPE_CHECKING:
     from tui.screen.app import AgogicApp
@@ -47,14 +47,19 @@ class MainScreen(Screen[None]):
 
     def __init__(self, app: AgogicApp) -> None:
         super().__init__()
-        desk, inks = app.desk, app.inks
-        self.pad, self.sliders = EmotionPad(desk, inks), Sliders(desk, inks)
+        controller, colours = app.controller, app.colours
+        self.pad, self.sliders = EmotionPad(controller, colours), Sliders(controller, colours)
         self.pad.active = True
-        self._traces, self._trouble = Traces(desk, inks), Trouble(desk, inks)
+        self._traces, self._trouble = Traces(controller, colours), Trouble(controller, colours)
         self._controls = Horizontal(self.pad, self.sliders)
-        self._above = Header(desk, inks), PositionBar(desk, inks), Roll(desk, inks), self._traces
-        hint = Hint(desk, inks, lambda: self.control.explanation())
-        self._below = hint, self._trouble, Status(desk, inks), Footer(inks, app.press)
+        self._above = (
+            Header(controller, colours),
+            PositionBar(controller, colours),
+            Roll(controller, colours),
+            self._traces,
+        )
+        hint = Hint(controller, colours, lambda: self.control.explanation())
+        self._below = hint, self._trouble, Status(controller, colours), Footer(colours, app.press)
         self._planned: object = None
 
     @property

@@ -8,11 +8,11 @@ from contextlib import asynccontextmanager
 import pytest
 from textual import events
 
-from sequencer.session import Session
+from sequencer.live.session import Session
 from tests.live import PATIENCE_S
 from tui import cli, console
+from tui.running.live_run import LiveRun
 from tui.screen.app import AgogicApp
-from tui.stage import Stage
 
 
 def pytest_pyfunc_call(pyfuncitem):
@@ -26,7 +26,11 @@ def pytest_pyfunc_call(pyfuncitem):
 class User:
     def __init__(self, pilot):
         self.pilot, self.app = pilot, pilot.app
-        self.desk, self.session, self.main = self.app.desk, self.app.desk.session, self.app.main
+        self.controller, self.session, self.main = (
+            self.app.controller,
+            self.app.controller.session,
+            self.app.main,
+        )
 
     @property
     def now(self):
@@ -85,23 +89,25 @@ def show(tmp_path, monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     # The pilot would wait after each key for an idle CPU, which a playing engine does not give it.
     monkeypatch.setattr("textual.app.wait_for_idle", lambda _: asyncio.sleep(0))
-    monkeypatch.setattr("sequencer.scheduler.SPIN_MS", 0.0)
+    monkeypatch.setattr("sequencer.live.scheduler.SPIN_MS", 0.0)
 
     @asynccontextmanager
     async def run(*words, size=(80, 24), out="none", own_process=False, touring=False):
-        monkeypatch.setattr("tui.stage.Session", lambda played, **_: Session(played, own_process=own_process))
+        monkeypatch.setattr(
+            "tui.running.live_run.Session", lambda played, **_: Session(played, own_process=own_process)
+        )
         words = ["play", "--palette", "deadpan", "--out", out, *map(str, words)]
-        stage = Stage(cli.build_parser("play").parse_args(words))
+        live_run = LiveRun(cli.build_parser("play").parse_args(words))
         try:
-            with console.warnings_shown(stage.session.notices.append):
-                stage.prepare(touring=touring)
-                async with AgogicApp(stage).run_test(size=size) as pilot:
+            with console.warnings_shown(live_run.session.notices.append):
+                live_run.prepare(touring=touring)
+                async with AgogicApp(live_run).run_test(size=size) as pilot:
                     user = User(pilot)
                     await user.until(lambda: len(user.app.workers))
-                    stage.session.sync()
+                    live_run.session.sync()
                     yield user
             assert user.app.failure is None
         finally:
-            stage.close()
+            live_run.close()
 
     return run

@@ -3,9 +3,10 @@
 import multiprocessing
 import threading
 
-from rules.palette_file import load_palette
+from rules.palettes.palette_file import load_palette
 from scores import bundled
-from tui import inputs
+from sequencer import commands as c
+from tui.flags import inputs
 from tui.screen.keys import ACTIONS
 
 
@@ -20,7 +21,7 @@ async def test_every_key_is_safe_before_there_is_a_piece(show):
     async with show() as user:
         for key in [action.keys[0] for action in ACTIONS if action.title != "Quit"]:
             user.app.press(key)
-            await user.until(lambda: not user.desk.jobs.busy)
+            await user.until(lambda: not user.controller.jobs.busy)
             await user.pilot.pause(0)
             while user.app.screen is not user.main:
                 await user.app.pop_screen()
@@ -34,7 +35,7 @@ async def test_a_file_is_found_through_folders_and_a_bad_one_leaves_the_music_pl
     async with show(held) as user:
         await user.answer("o", str(folder / "bad.pdm"))
         await user.sees("sixty")
-        assert (user.now.state, user.desk.source) == ("playing", str(held))
+        assert (user.now.state, user.controller.source) == ("playing", str(held))
         await user.answer("o", "[red]")
         await user.sees("good.pdm")
         await user.fill("good")
@@ -50,14 +51,14 @@ async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(sho
         return load(source, args, progress)
 
     async with show(held) as user:
-        user.desk.stage.read = slowly
+        user.controller.live_run.read = slowly
         await user.answer("o", "as a .pdm")
         await user.sees("Opening example: Counting rests")
         await user.press("x")
         await user.until(lambda: user.now.state == "paused")
         go.set()
-        await user.until(lambda: not user.desk.jobs.busy)
-        assert (user.desk.source, user.session.sync().state) == ("example", "stopped")
+        await user.until(lambda: not user.controller.jobs.busy)
+        assert (user.controller.source, user.session.sync().state) == ("example", "stopped")
 
 
 async def test_a_set_list_goes_on_and_can_be_stepped_through(show, held, tmp_path, monkeypatch):
@@ -97,7 +98,7 @@ async def test_choosing_an_output_and_an_instrument(show, held, fifo):
         await user.fill(str(held))
         await user.sees("would be written over the input")
         await user.fill(str(fifo.path))
-        await user.until(lambda: fifo.read().struck and not user.desk.jobs.busy)
+        await user.until(lambda: fifo.read().struck and not user.controller.jobs.busy)
         await user.answer("i", "pianoteq")
         await user.until(lambda: user.session.instrument.source == "pianoteq")
         await user.answer("d", "virtual")
@@ -118,6 +119,8 @@ async def test_a_dead_engine_is_silenced_told_of_and_revived(show, held, fifo):
     others = set(multiprocessing.active_children())
     async with show(held, "--level", 3, out=fifo.out, own_process=True) as user:
         await user.until(lambda: 30 in fifo.read().down)
+        user.session.send(c.Store({"level": -7}))
+        user.session.sync()
         (set(multiprocessing.active_children()) - others).pop().kill()
         await user.sees("the engine's process has died; the output was silenced")
         assert not fifo.read().down
@@ -126,6 +129,8 @@ async def test_a_dead_engine_is_silenced_told_of_and_revived(show, held, fifo):
         await user.press("space")
         await user.until(lambda: "pedal" in fifo.read().down)
         assert user.now.values["level"] == 3
+        user.session.send(c.Swap())
+        assert user.session.sync().values["level"] == -7
 
 
 async def test_a_panic_during_a_change_of_output_holds(show, held):
@@ -135,7 +140,7 @@ async def test_a_panic_during_a_change_of_output_holds(show, held):
         await user.answer("d", "none")
         await user.until(opening.is_set)
         await user.press("x")
-        await user.until(lambda: user.desk.hushed)
+        await user.until(lambda: user.controller.hushed)
         go.set()
         await user.sees("now goes to none")
         assert user.session.sync().state == "paused"

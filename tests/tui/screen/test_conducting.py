@@ -4,9 +4,9 @@ import mido
 import pytest
 from textual import events
 
-from rules.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
 from sequencer import commands as c
-from tui.screen.slider import sliders
+from tui.screen.widgets.slider import sliders
 
 
 async def next_velocity(user, fifo):
@@ -34,7 +34,7 @@ async def test_dragging_the_pad_changes_the_midi(show, held, fifo):
         assert await next_velocity(user, fifo) < plain < angry
         await move(user, 10, 12, button=0)  # it was let go outside the window
         await move(user, 10, 12)
-        assert (user.app.mouse_captured, user.desk.point()) == (None, (-1, -1))
+        assert (user.app.mouse_captured, user.controller.point()) == (None, (-1, -1))
 
 
 async def test_a_slider_changes_the_midi_by_keys_drag_and_wheel(show, held, fifo):
@@ -77,7 +77,7 @@ async def test_a_rule_splits_into_its_sides(show):
 
 
 async def test_each_emotion_has_a_key_and_a_mark(show, held, monkeypatch):
-    monkeypatch.setattr("tui.screen.moves._EMOTION_GLIDE_MS", 30)
+    monkeypatch.setattr("tui.screen.actions._EMOTION_GLIDE_MS", 30)
     async with show(held, size=(160, 50)) as user:
         await user.sees("happiness 1", "2 sadness", *EMOTIONS)
         for key, emotion in enumerate(map(load_emotion, EMOTIONS), 1):

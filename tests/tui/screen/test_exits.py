@@ -13,7 +13,7 @@ from tests.live import AGOGIC, ROOT, all_gone, eventually, family
 
 termios = pytest.importorskip("termios")
 # The app with a key that raises, as a fault of ours would.
-FAULTY = "from tui import cli; from tui.screen import moves; moves.keep = lambda _: 1 / 0; cli.main()"
+FAULTY = "from tui import cli; from tui.screen import actions; actions.keep = lambda _: 1 / 0; cli.main()"
 
 
 class Window:

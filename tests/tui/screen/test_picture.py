@@ -10,13 +10,13 @@ from rich.cells import cell_len
 from pdmfile.piece import Track
 from pdmfile.writer import format_pdm
 from rules.catalogue import RULES
-from rules.palette_file import emotion_pad
+from rules.palettes.palette_file import emotion_pad
 from sequencer import commands as c
 from tests.live import ROOT
 from tests.making import dt, note, piece
-from tui.screen.inks import SHADES, shade_of
+from tui.screen.colours import SHADES, shade_of
 from tui.screen.keys import BY_KEY
-from tui.screen.slider import Slider, in_columns, sliders
+from tui.screen.widgets.slider import Slider, in_columns, sliders
 
 PICTURES = Path(__file__).with_name("pictures")
 
@@ -77,8 +77,10 @@ async def test_a_note_keeps_the_colour_that_it_was_heard_with(show, study):
         await user.until(lambda: user.now.position_ms > 700)
         user.session.send(c.Pause(), c.Set({"level": -6}))
         await user.sees("paused", "-6.0dB")
-        await user.until(lambda: max(mark.level_db for mark in user.desk.sheet.marks(0, 1000)) < 7 + 6)
-        levels = {mark.pitch: mark.level_db for mark in user.desk.sheet.marks(0, 1000)}
+        await user.until(
+            lambda: max(mark.level_db for mark in user.controller.forecast.marks(0, 1000)) < 7 + 6
+        )
+        levels = {mark.pitch: mark.level_db for mark in user.controller.forecast.marks(0, 1000)}
         assert (levels[60], levels[75]) == (-8 + 6, 7 - 6)
         assert SHADES[shade_of(-2)] in {
             style.color.triplet for style in styles(user) if style and style.color

@@ -3,7 +3,7 @@
 import mido
 from textual import events
 
-from rules import bresin
+from rules.onset import bresin
 from sequencer.rehearsal import MELODY
 
 

@@ -1,7 +1,7 @@
 """Going to a bar, and looping some."""
 
 from pdmfile.values import MAX_BAR
-from rules.tomlfile import whole
+from rules.config.tomlfile import whole
 from sequencer import commands as c
 from sequencer.rehearsal import bar_range, checked
 from tui.screen.app import AgogicApp
@@ -10,28 +10,28 @@ from tui.screen.dialogs.prompt import prompt
 
 def go_to_bar(app: AgogicApp) -> None:
     def accept(text: str, _: bool) -> None:
-        app.desk.sheet.timeline.require(bar := whole(text, "the bar", -MAX_BAR, MAX_BAR))
-        app.desk.send(c.GoTo(bar))
+        app.controller.forecast.timeline.require(bar := whole(text, "the bar", -MAX_BAR, MAX_BAR))
+        app.controller.send(c.GoTo(bar))
 
     prompt(app, "Go to a bar", _extent(app), accept)
 
 
 def loop(app: AgogicApp) -> None:
-    desk = app.desk
-    if desk.aid("loop"):
-        desk.rehearse(loop=None)
+    controller = app.controller
+    if controller.aid("loop"):
+        controller.rehearse(loop=None)
         return
 
     def accept(text: str, _: bool) -> None:
         bars = checked({"loop": bar_range(text)})["loop"]
         for bar in bars:
-            desk.sheet.timeline.require(bar)
-        desk.rehearse(loop=bars)
+            controller.forecast.timeline.require(bar)
+        controller.rehearse(loop=bars)
 
-    numbers = [measure.number for measure in desk.sheet.grid.measures[desk.bar_index() :][:4]]
+    numbers = [measure.number for measure in controller.forecast.grid.measures[controller.bar_index() :][:4]]
     prompt(app, "Loop", f"The first and the last bar. {_extent(app)}", accept, f"{numbers[0]}-{max(numbers)}")
 
 
 def _extent(app: AgogicApp) -> str:
-    numbers = [measure.number for measure in app.desk.sheet.grid.measures]
+    numbers = [measure.number for measure in app.controller.forecast.grid.measures]
     return f"The piece has bars {min(numbers)} to {max(numbers)}."

@@ -4,9 +4,9 @@ from rich.cells import cell_len
 from rich.segment import Segment
 
 from pdmfile.files import plain
-from tui.screen.inks import MUTED, RAISED, TEXT, Inks
-from tui.screen.panel import Panel
-from tui.screen.rows import Row, padded
+from tui.screen.colours import MUTED, RAISED, TEXT, Colours
+from tui.screen.widgets.panel import Panel
+from tui.screen.widgets.rows import Row, padded
 
 _MAX_LETTERS = 4096
 _HOME, _END = ("home", "ctrl+a"), ("end", "ctrl+e")
@@ -15,8 +15,8 @@ _HOME, _END = ("home", "ctrl+a"), ("end", "ctrl+e")
 class Box(Panel):
     DEFAULT_CSS = "Box { height: 1; }"
 
-    def __init__(self, inks: Inks, text: str = "", placeholder: str = "") -> None:
-        super().__init__(inks)
+    def __init__(self, colours: Colours, text: str = "", placeholder: str = "") -> None:
+        super().__init__(colours)
         self._before, self._after, self._placeholder = text, "", placeholder
         self._offered = bool(text)  # typing replaces it
 
@@ -46,19 +46,19 @@ class Box(Panel):
         return self._before, self._after, self._offered
 
     def draw(self) -> list[Row]:
-        inks, before = self.inks, self._before[-self.columns :]
+        colours, before = self.colours, self._before[-self.columns :]
         while before and cell_len(before) > self.columns - 4:
             before = before[1:]
-        typed, under = inks(TEXT, RAISED), self._after[:1] or " "
+        typed, under = colours(TEXT, RAISED), self._after[:1] or " "
         rest = padded(
             self._after[1:] if self.text else self._placeholder, self.columns - 1 - cell_len(before + under)
         )
         return [
             [
                 Segment(" ", typed),
-                Segment(before, inks.chosen if self._offered else typed),
-                Segment(under, inks.badge(TEXT)),
-                Segment(rest, typed if self.text else inks(MUTED, RAISED)),
+                Segment(before, colours.chosen if self._offered else typed),
+                Segment(under, colours.badge(TEXT)),
+                Segment(rest, typed if self.text else colours(MUTED, RAISED)),
             ]
         ]
 

@@ -21,9 +21,9 @@ class Chooser(Dialog):
         items = listing("")
         lines = min(_MOST_LINES, max(_LEAST_LINES, len(items))) + _OTHER_LINES
         super().__init__(title, "↑↓ move · enter chooses · esc closes", lines, _COLUMNS)
-        self._listing, self._remark, self._messages = listing, note, app.desk.messages
-        self.box, self._note = Box(app.inks, "", placeholder), Note(app.inks, 2)
-        self.menu = Menu(app.inks, self._explain, lambda _: self._choose())
+        self._listing, self._remark, self._messages = listing, note, app.controller.messages
+        self.box, self._note = Box(app.colours, "", placeholder), Note(app.colours, 2)
+        self.menu = Menu(app.colours, self._explain, lambda _: self._choose())
         self.menu.fill(items, next((at for at, item in enumerate(items) if item.present), 0))
 
     def parts(self) -> Iterable[Widget]:

@@ -4,36 +4,38 @@ from collections.abc import Callable
 from functools import partial
 
 from sequencer.errors import OutputError
-from sequencer.instrument_file import INSTRUMENTS, load_instrument
+from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.outputs.midi_system import PortName, list_ports
 from sequencer.outputs.output import RAW
-from tui.commands.ports import ALWAYS, describe
+from tui.reports.outputs import ALWAYS, describe
+from tui.running.live_run import raw_path
 from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
 from tui.screen.dialogs.palettes import choose_from_shelf
 from tui.screen.dialogs.prompt import prompt, protect
-from tui.stage import raw_path
 
 
 def choose_output(app: AgogicApp) -> None:
-    desk = app.desk
+    controller = app.controller
 
     def use(name: str) -> None:
         def tell(_: None) -> None:
-            desk.messages.say(f"The music now goes to {desk.session.report.output}.")
+            controller.messages.say(f"The music now goes to {controller.session.report.output}.")
 
-        desk.jobs.start(f"Opening {name}", lambda _: desk.stage.use_output(name, lambda: desk.hushed), tell)
+        controller.jobs.start(
+            f"Opening {name}", lambda _: controller.live_run.use_output(name, lambda: controller.hushed), tell
+        )
 
     def use_raw(text: str, confirmed: bool) -> None:
         path = raw_path(RAW + text)
-        desk.stage.refuse_overwriting(path)
+        controller.live_run.refuse_overwriting(path)
         if path.is_file():
             protect(path, confirmed)
         use(RAW + text)
 
     def show(ports: list[PortName], fault: str) -> None:
-        present = desk.session.report.output
+        present = controller.session.report.output
         items = [
             Item(port.name, describe(port), partial(use, port.full), port.name == present) for port in ports
         ]
@@ -48,30 +50,30 @@ def choose_output(app: AgogicApp) -> None:
 
 
 def choose_instrument(app: AgogicApp) -> None:
-    desk = app.desk
+    controller = app.controller
 
     def use(source: str) -> None:
-        desk.stage.use_instrument(instrument := load_instrument(source))
-        desk.messages.say(f"Playing for {instrument.name}: {instrument.description}")
+        controller.live_run.use_instrument(instrument := load_instrument(source))
+        controller.messages.say(f"Playing for {instrument.name}: {instrument.description}")
 
-    choose_from_shelf(app, INSTRUMENTS, load_instrument, use, desk.session.instrument.source)
+    choose_from_shelf(app, INSTRUMENTS, load_instrument, use, controller.session.instrument.source)
 
 
 def choose_control(app: AgogicApp) -> None:
-    desk = app.desk
+    controller = app.controller
 
     def use(port: PortName) -> None:
         told = f"Listening to {port.name}: n learns a knob, and with b its keys and pedals beat time."
-        desk.jobs.start(
+        controller.jobs.start(
             f"Opening {port.name}",
-            lambda _: desk.stage.use_control(port.full),
-            lambda _: desk.messages.say(told),
+            lambda _: controller.live_run.use_control(port.full),
+            lambda _: controller.messages.say(told),
         )
 
     def show(ports: list[PortName], fault: str) -> None:
         if not ports:
             raise OutputError(f"No MIDI inputs: {fault or 'connect a controller'}")
-        present = desk.stage.control and desk.stage.control.name
+        present = controller.live_run.control and controller.live_run.control.name
         items = [Item(port.name, "", partial(use, port), port.name == present) for port in ports]
         choose(app, "MIDI controller", partial(matching, items))
 
@@ -85,4 +87,4 @@ def _with_ports(app: AgogicApp, show: Callable[[list[PortName], str], None], *, 
         except OutputError as fault:
             return [], str(fault)
 
-    app.desk.jobs.start("Looking for ports", find, lambda found: show(*found))
+    app.controller.jobs.start("Looking for ports", find, lambda found: show(*found))

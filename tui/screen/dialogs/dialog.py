@@ -11,9 +11,9 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 
 from pdmfile.files import plain
-from tui.screen.inks import Inks
-from tui.screen.panel import Panel
-from tui.screen.rows import Row, wrapped
+from tui.screen.colours import Colours
+from tui.screen.widgets.panel import Panel
+from tui.screen.widgets.rows import Row, wrapped
 
 
 class Dialog(ModalScreen[None]):
@@ -60,8 +60,8 @@ class Dialog(ModalScreen[None]):
 class Note(Panel):
     """A few wrapped lines, after an empty one."""
 
-    def __init__(self, inks: Inks, lines: int, text: str = "") -> None:
-        super().__init__(inks)
+    def __init__(self, colours: Colours, lines: int, text: str = "") -> None:
+        super().__init__(colours)
         self.styles.height = lines + 1
         self._text, self._grave = text, False
 
@@ -73,5 +73,5 @@ class Note(Panel):
         return self._text, self._grave
 
     def draw(self) -> list[Row]:
-        style = self.inks.alarm if self._grave else self.inks.muted
+        style = self.colours.alarm if self._grave else self.colours.muted
         return [[], *([Segment(f" {line}", style)] for line in wrapped(self._text, self.columns - 2))]

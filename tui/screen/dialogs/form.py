@@ -44,8 +44,8 @@ class Form(Dialog):
             title, "↑↓ move · ←→ change · space plays · esc closes", len(fields) + _NOTE_LINES + 1
         )
         self._fields, self._owner = fields, app
-        self._note = Note(app.inks, _NOTE_LINES)
-        self.menu = Menu(app.inks, self._explain, self._click)
+        self._note = Note(app.colours, _NOTE_LINES)
+        self.menu = Menu(app.colours, self._explain, self._click)
         self._words: list[str] = []
         self._list()
 
@@ -71,7 +71,7 @@ class Form(Dialog):
 
     def _turn(self, step: int, *, wrap: bool) -> None:
         if isinstance(field := self._fields[self.menu.cursor], Field):
-            with self._owner.desk.messages.catching():
+            with self._owner.controller.messages.catching():
                 field.turn(step, wrap=wrap)
             self._list()
 

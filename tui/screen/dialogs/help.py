@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from rules import bresin
-from rules.controls import control_for
+from rules.onset import bresin
+from rules.palettes.controls import control_for
 from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
@@ -40,9 +40,11 @@ def show_help(app: AgogicApp) -> None:
 
 
 def show_messages(app: AgogicApp) -> None:
-    session = app.desk.session
-    troubles = filter(None, (session.death, session.report.fault, app.desk.stage.silence))
-    texts = [*troubles, *(message.text for message in reversed(app.desk.messages.log))] or ["There are none."]
+    session = app.controller.session
+    troubles = filter(None, (session.death, session.report.fault, app.controller.live_run.silence))
+    texts = [*troubles, *(message.text for message in reversed(app.controller.messages.log))] or [
+        "There are none."
+    ]
     app.push_screen(Page(app, "Messages", {"The latest first": [("·", text) for text in texts]}))
 
 
@@ -60,7 +62,9 @@ def choose_command(app: AgogicApp) -> None:
     ]
     items += [
         Item(
-            f"{control_for(rule).label}: {name}", "Bresin's setting", partial(use_named, app.desk, rule, name)
+            f"{control_for(rule).label}: {name}",
+            "Bresin's setting",
+            partial(use_named, app.controller, rule, name),
         )
         for rule, names in bresin.NAMED.items()
         for name in names

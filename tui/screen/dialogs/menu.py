@@ -7,9 +7,9 @@ from rich.cells import cell_len
 from rich.segment import Segment
 from textual import events
 
-from tui.screen.inks import Inks
-from tui.screen.panel import Panel
-from tui.screen.rows import Row, padded
+from tui.screen.colours import Colours
+from tui.screen.widgets.panel import Panel
+from tui.screen.widgets.rows import Row, padded
 
 MOVES = {"up": -1, "down": 1, "shift+tab": -1, "tab": 1, "pageup": -10, "pagedown": 10}
 
@@ -26,9 +26,9 @@ class Item:
 class Menu(Panel):
     DEFAULT_CSS = "Menu { height: 1fr; }"
 
-    def __init__(self, inks: Inks, moved: Callable[[], None], clicked: Callable[[int], None]) -> None:
+    def __init__(self, colours: Colours, moved: Callable[[], None], clicked: Callable[[int], None]) -> None:
         """`clicked` is given the column of the click, counted from where the details start."""
-        super().__init__(inks)
+        super().__init__(colours)
         self.items: Sequence[Item] = ()
         self.cursor = 0
         self._top = self._label_width = 0
@@ -62,7 +62,7 @@ class Menu(Panel):
         self._label_width = min(widest, 2 * self.columns // 3) + 4
         shown = range(self._top, min(len(self.items), self._top + self.lines))
         more = {shown.start: "▲" * (shown.start > 0)} | {shown.stop - 1: "▼" * (shown.stop < len(self.items))}
-        return [[*self._row(at), Segment(f" {more.get(at, '')}", self.inks.muted)] for at in shown]
+        return [[*self._row(at), Segment(f" {more.get(at, '')}", self.colours.muted)] for at in shown]
 
     def on_click(self, event: events.Click) -> None:
         at = self._top + event.y
@@ -77,10 +77,10 @@ class Menu(Panel):
         self.move(1)
 
     def _row(self, at: int) -> Row:
-        inks, item, width = self.inks, self.items[at], self.columns - 2
+        colours, item, width = self.colours, self.items[at], self.columns - 2
         if not item.choose:
             return self.heading(item.label, width, active=False)
         label_width = min(width, self._label_width) if item.detail else width
         label = ("✓ " if item.present else "  ") + padded(item.label, label_width - 4) + "  "
-        styles = (inks.chosen, inks.chosen) if at == self.cursor else (inks.text, inks.muted)
+        styles = (colours.chosen, colours.chosen) if at == self.cursor else (colours.text, colours.muted)
         return [Segment(label, styles[0]), Segment(padded(item.detail, width - label_width), styles[1])]

@@ -6,11 +6,11 @@ from rich.segment import Segment
 from textual.widget import Widget
 
 from tui.screen.app import AgogicApp
+from tui.screen.colours import Colours
 from tui.screen.dialogs.dialog import Dialog
 from tui.screen.dialogs.menu import MOVES
-from tui.screen.inks import Inks
-from tui.screen.panel import Panel
-from tui.screen.rows import Row, padded, wrapped
+from tui.screen.widgets.panel import Panel
+from tui.screen.widgets.rows import Row, padded, wrapped
 
 Sections = Mapping[str, Sequence[tuple[str, str]]]
 _COLUMN = 76
@@ -19,7 +19,7 @@ _FRAME = 4  # columns of border and padding
 
 class Page(Dialog):
     def __init__(self, app: AgogicApp, title: str, sections: Sections) -> None:
-        self._text = _Text(app.inks, sections)
+        self._text = _Text(app.colours, sections)
         columns = _COLUMN * (2 if app.size.width >= 2 * _COLUMN + _FRAME and len(sections) > 1 else 1)
         super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(columns)), columns)
 
@@ -36,19 +36,19 @@ class Page(Dialog):
 class _Text(Panel):
     DEFAULT_CSS = "_Text { height: 1fr; }"
 
-    def __init__(self, inks: Inks, sections: Sections) -> None:
-        super().__init__(inks)
+    def __init__(self, colours: Colours, sections: Sections) -> None:
+        super().__init__(colours)
         self._sections, self._top = sections, 0
 
     def rows(self, width: int) -> list[Row]:
         across = max(1, width // _COLUMN)
         blocks = [self._block(title, width // across - 2) for title in self._sections]
         columns: list[list[Row]] = [[] for _ in range(across)]
-        blank = [Segment(" " * (width // across - 2), self.inks.text)]
+        blank = [Segment(" " * (width // across - 2), self.colours.text)]
         for block in blocks:
             column = min(columns, key=len)
             column += [blank] * bool(column) + block
-        gap = Segment("  ", self.inks.text)
+        gap = Segment("  ", self.colours.text)
         return [
             [part for column in columns for part in (*(column[y] if y < len(column) else blank), gap)][:-1]
             for y in range(max(map(len, columns)))
@@ -64,7 +64,7 @@ class _Text(Panel):
     def draw(self) -> list[Row]:
         rows = self.rows(self.columns)[self._top :]
         if len(rows) > self.lines:
-            rows[self.lines - 1] = [*rows[self.lines - 1], Segment(" ▼", self.inks.accent)]
+            rows[self.lines - 1] = [*rows[self.lines - 1], Segment(" ▼", self.colours.accent)]
         return rows
 
     def on_mouse_scroll_up(self) -> None:
@@ -78,6 +78,6 @@ class _Text(Panel):
         rows = [self.heading(title, width, active=False)]
         for term, words in self._sections[title]:
             for number, line in enumerate(wrapped(words, width - indent)):
-                first = Segment(padded("" if number else f" {term}", indent), self.inks.accent)
-                rows.append([first, Segment(padded(line, width - indent), self.inks.text)])
+                first = Segment(padded("" if number else f" {term}", indent), self.colours.accent)
+                rows.append([first, Segment(padded(line, width - indent), self.colours.text)])
         return rows

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from rules.controls import NEUTRAL, PLAIN_OPTIONS
-from rules.palette import Palette
-from rules.palette_file import PALETTES, load_palette, save_palette
-from rules.shelf import Shelf
-from rules.style_file import STYLES, load_style
-from rules.tomlfile import spelled
+from rules.config.presets import Presets
+from rules.config.tomlfile import spelled
+from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
+from rules.palettes.palette import Palette
+from rules.palettes.palette_file import PALETTES, load_palette, save_palette
+from rules.styles.style_file import STYLES, load_style
 from sequencer import commands as c
-from tui.commands.presets import Described, described
+from tui.reports.presets import Described, described
 from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.files import Browser
@@ -21,7 +21,7 @@ from tui.screen.dialogs.prompt import prompt, protect
 
 def choose_from_shelf(
     app: AgogicApp,
-    shelf: Shelf,
+    presets: Presets,
     load: Callable[[str], Described],
     use: Callable[[str], None],
     present: str,
@@ -29,13 +29,13 @@ def choose_from_shelf(
     first: Sequence[Item] = (),
     suffixes: Sequence[str] = (".toml",),
 ) -> None:
-    title = shelf.what.capitalize()
+    title = presets.what.capitalize()
     browser = Browser(app, f"{title} file", suffixes, lambda path: use(str(path.absolute())))
     items = [
         *first,
         *(
             Item(name, words, partial(use, name), name == spelled(present))
-            for name, words in described(shelf, load)
+            for name, words in described(presets, load)
         ),
         Item("A file…", f"Look for a {' or '.join(suffixes)} file", browser.show),
     ]
@@ -44,36 +44,41 @@ def choose_from_shelf(
 
 def choose_palette(app: AgogicApp) -> None:
     def use(source: str) -> None:
-        app.desk.use_palette(load_palette(source))
+        app.controller.use_palette(load_palette(source))
 
-    choose_from_shelf(app, PALETTES, load_palette, use, app.desk.palette_name, suffixes=(".toml", ".pal"))
+    choose_from_shelf(
+        app, PALETTES, load_palette, use, app.controller.palette_name, suffixes=(".toml", ".pal")
+    )
 
 
 def choose_style(app: AgogicApp) -> None:
-    desk, present = app.desk, app.desk.snapshot.style
+    controller, present = app.controller, app.controller.snapshot.style
     none = Item(
-        "none", "The sliders alone shape the articulation", lambda: desk.send(c.UseStyle(None)), not present
+        "none",
+        "The sliders alone shape the articulation",
+        lambda: controller.send(c.UseStyle(None)),
+        not present,
     )
 
     def use(source: str) -> None:
-        desk.send(c.UseStyle(load_style(source)))
+        controller.send(c.UseStyle(load_style(source)))
 
     choose_from_shelf(app, STYLES, load_style, use, present or "", first=[none])
 
 
 def save_settings(app: AgogicApp) -> None:
-    desk, snapshot = app.desk, app.desk.snapshot
+    controller, snapshot = app.controller, app.controller.snapshot
     palette = Palette(
         values={name: value for name, value in snapshot.values.items() if round(value, 4) != NEUTRAL[name]},
         options={name: choice for name, choice in snapshot.options.items() if choice != PLAIN_OPTIONS[name]},
-        pad=desk.session.pad,
+        pad=controller.session.pad,
         place=snapshot.pad and (round(snapshot.pad[0], 4), round(snapshot.pad[1], 4)),
     )
 
     def accept(name: str, confirmed: bool) -> None:
         protect(path := PALETTES.place_for(name), confirmed)
-        save_palette(replace(palette, name=name, description=f"Saved while playing {desk.title}"), path)
-        desk.palette_name = name
-        desk.messages.say(f"Saved as {path}")
+        save_palette(replace(palette, name=name, description=f"Saved while playing {controller.title}"), path)
+        controller.palette_name = name
+        controller.messages.say(f"Saved as {path}")
 
     prompt(app, "Save as a palette", "A name for these settings, for the chooser and for --palette.", accept)

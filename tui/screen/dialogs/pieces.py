@@ -12,7 +12,7 @@ from tui.screen.set_list import open_piece
 
 
 def choose_piece(app: AgogicApp) -> None:
-    desk, sources = app.desk, app.desk.stage.sources
+    controller, sources = app.controller, app.controller.live_run.sources
     offers = []
     if len(sources) > 1:
         offers.append(Item("Set list"))
@@ -20,17 +20,21 @@ def choose_piece(app: AgogicApp) -> None:
             Item(
                 f"{at + 1}. {Path(source).name}",
                 "",
-                partial(open_piece, desk, source),
-                at == desk.stage.index,
+                partial(open_piece, controller, source),
+                at == controller.live_run.index,
             )
             for at, source in enumerate(sources)
         ]
     offers.append(Item("Bundled pieces"))
     offers += [
-        Item(piece.title, piece.composer, partial(open_piece, desk, _source(piece)), sentence=piece.shows)
+        Item(
+            piece.title, piece.composer, partial(open_piece, controller, _source(piece)), sentence=piece.shows
+        )
         for piece in bundled.pieces()
     ]
-    Browser(app, "Open a piece", (*SUFFIXES, ".pdm"), lambda path: open_piece(desk, str(path)), offers).show()
+    Browser(
+        app, "Open a piece", (*SUFFIXES, ".pdm"), lambda path: open_piece(controller, str(path)), offers
+    ).show()
 
 
 def _source(piece: bundled.BundledPiece) -> str:

@@ -8,9 +8,9 @@ from textual.widget import Widget
 
 from tui import console
 from tui.screen.app import AgogicApp
+from tui.screen.colours import Colours
 from tui.screen.dialogs.box import Box
 from tui.screen.dialogs.dialog import Dialog, Note
-from tui.screen.inks import Inks
 
 _NOTE_LINES = 3
 
@@ -23,11 +23,11 @@ class Prompt(Dialog):
     """`accept` is given the text, and whether it has been confirmed. A mistake keeps the prompt open."""
 
     def __init__(
-        self, inks: Inks, title: str, note: str, text: str, accept: Callable[[str, bool], object]
+        self, colours: Colours, title: str, note: str, text: str, accept: Callable[[str, bool], object]
     ) -> None:
         super().__init__(title, "enter accepts · esc closes", _NOTE_LINES + 2)
-        self.box = Box(inks, text)
-        self._note, self._accept = Note(inks, _NOTE_LINES, note), accept
+        self.box = Box(colours, text)
+        self._note, self._accept = Note(colours, _NOTE_LINES, note), accept
         self._questioned: str | None = None
 
     def parts(self) -> Iterable[Widget]:
@@ -56,7 +56,7 @@ class Prompt(Dialog):
 def prompt(
     app: AgogicApp, title: str, note: str, accept: Callable[[str, bool], object], text: str = ""
 ) -> None:
-    app.push_screen(Prompt(app.inks, title, note, text, accept))
+    app.push_screen(Prompt(app.colours, title, note, text, accept))
 
 
 def protect(path: Path, confirmed: bool) -> None:

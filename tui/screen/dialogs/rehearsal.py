@@ -7,7 +7,7 @@ from typing import Any
 from rules.catalogue import RULES
 from sequencer.rehearsal import BATONS, MAX_BALANCE_DB, MAX_TRANSPOSE, MELODY
 from tui.screen.app import AgogicApp
-from tui.screen.desk import Desk
+from tui.screen.controller import Controller
 from tui.screen.dialogs.form import ON_OFF, Field, Form
 
 _BEATS = {None: "as the meter"} | {
@@ -21,8 +21,8 @@ _PARTS = {"mute": "muted", "play": "plays", "solo": "solo"}
 
 
 def show_rehearsal(app: AgogicApp) -> None:
-    desk = app.desk
-    aid = partial(_aid, desk)
+    controller = app.controller
+    aid = partial(_aid, controller)
     rules = {None: "off"} | {rule.name: rule.label for rule in RULES}
     fields: list[Field | str] = [
         "Conducting",
@@ -37,44 +37,50 @@ def show_rehearsal(app: AgogicApp) -> None:
         aid("transpose", "Transpose", "In semitones.", _SEMITONES),
         aid("spotlight", "Spotlight", "Plays one rule alone, exaggerated, to show what it does.", rules),
         Field("Set list", "What happens at the end of a piece.", {False: "waits", True: "goes on"},
-              lambda: desk.goes_on, partial(setattr, desk, "goes_on")),
+              lambda: controller.goes_on, partial(setattr, controller, "goes_on")),
     ]  # fmt: skip
     app.push_screen(Form(app, "Rehearsal", fields))
 
 
 def show_voices(app: AgogicApp) -> None:
-    desk, piece = app.desk, app.desk.session.piece
+    controller, piece = app.controller, app.controller.session.piece
     used = sorted({note.voice or 0 for note in piece.notes})
     names = {MELODY: "The melody"} | {at + 1: f"{at + 1} {piece.tracks[at].name}" for at in used}
-    parts = [_part(desk, voice, name) for voice, name in names.items()]
-    balances = [_balance(desk, voice, name) for voice, name in names.items()]
+    parts = [_part(controller, voice, name) for voice, name in names.items()]
+    balances = [_balance(controller, voice, name) for voice, name in names.items()]
     app.push_screen(Form(app, "Voices", ["Mute and solo", *parts, "Balance", *balances]))
 
 
-def _aid(desk: Desk, name: str, label: str, sentence: str, choices: Mapping[Any, str]) -> Field:
+def _aid(controller: Controller, name: str, label: str, sentence: str, choices: Mapping[Any, str]) -> Field:
     return Field(
-        label, sentence, choices, partial(desk.aid, name), lambda value: desk.rehearse(**{name: value})
+        label,
+        sentence,
+        choices,
+        partial(controller.aid, name),
+        lambda value: controller.rehearse(**{name: value}),
     )
 
 
-def _part(desk: Desk, voice: int, name: str) -> Field:
+def _part(controller: Controller, voice: int, name: str) -> Field:
     def get() -> str:
-        return next((part for part in ("mute", "solo") if voice in desk.aid(part)), "play")
+        return next((part for part in ("mute", "solo") if voice in controller.aid(part)), "play")
 
     def put(wanted: str) -> None:
-        changes = {part: desk.aid(part) - {voice} for part in ("mute", "solo")}
-        desk.rehearse(**{part: rest | {voice} if part == wanted else rest for part, rest in changes.items()})
+        changes = {part: controller.aid(part) - {voice} for part in ("mute", "solo")}
+        controller.rehearse(
+            **{part: rest | {voice} if part == wanted else rest for part, rest in changes.items()}
+        )
 
     return Field(
         name, "Left mutes it, so that a student can play it; right plays it alone.", _PARTS, get, put
     )
 
 
-def _balance(desk: Desk, voice: int, name: str) -> Field:
+def _balance(controller: Controller, voice: int, name: str) -> Field:
     def get() -> int:
-        return round(float(desk.aid("balance_db").get(voice, 0)))
+        return round(float(controller.aid("balance_db").get(voice, 0)))
 
     def put(db: int) -> None:
-        desk.rehearse(balance_db={**desk.aid("balance_db"), voice: db})
+        controller.rehearse(balance_db={**controller.aid("balance_db"), voice: db})
 
     return Field(name, "Its level against the others.", _BALANCES, get, put)

@@ -1,1 +1,0 @@
-"""Pairing the notes of a recording with those of a piece."""

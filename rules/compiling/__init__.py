@@ -1,0 +1,1 @@
+"""From a score to a piece with its columns of deltas."""

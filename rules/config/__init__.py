@@ -1,0 +1,1 @@
+"""Versioned TOML files, and where they are kept."""

@@ -1,0 +1,110 @@
+"""What a rule is given, and the three ways in which its work on a line becomes a column."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+from pdmfile.piece import DRUM_CHANNEL
+from rules.arithmetic import mean
+from rules.catalogue import Side
+from rules.context.arrays import Floats, floats
+from rules.context.deltas import Deltas
+from rules.context.line import Line, harmony_of
+from rules.context.notes import Notes
+from rules.context.steps import Steps
+from rules.palettes.palette_file import PALETTES, load_palette
+from scores.model import Score
+from scores.segments import segmentation
+
+Formula = Callable[["Context"], Deltas]
+LineRule = Callable[[Line], Sequence[float]]
+
+
+class Context:
+    """A score as the rules see it: its voices, the pulse, the harmony and each other's results."""
+
+    def __init__(
+        self,
+        score: Score,
+        formulas: Mapping[str, Formula],
+        model: object,
+        weights: Mapping[str, float] | None,
+    ) -> None:
+        """`weights` replaces, by name, terms' weights and the default palette's k-values, to try a fit."""
+        parts = segmentation(score)
+        self.score = score
+        self.model = model  # a learned performer or its file; None is the one that we ship
+        self._formulas = formulas
+        self.weights = weights or {}
+        self.harmony = harmony_of(score)
+        self.voices = tuple(Line(segments, self.harmony) for segments in parts.voices)
+        self.pulse = Line(parts.pulse, self.harmony)
+        self.places = parts.places  # for each note of the score
+        self._deltas: dict[str, Deltas] = {}
+        self._columns: dict[tuple[str, Side], Floats] = {}
+
+    @cached_property
+    def usual_k(self) -> dict[str, float]:
+        """The default palette's values, by which a rule knows what the others usually do."""
+        return {**load_palette(PALETTES.bundled / "default.toml").values, **self.weights}
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is anything to interpret: not in drums alone, nor in what someone has played."""
+        voices = self.score.voices
+        return self.score.source != "recording" and any(
+            place and voices[note.voice].channel != DRUM_CHANNEL
+            for note, place in zip(self.score.notes, self.places, strict=True)
+        )
+
+    @cached_property
+    def notes(self) -> Notes:
+        return Notes(self.score, self.voices, self.pulse, self.places)
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps(self.score, self.notes, self.pulse)
+
+    def deltas(self, rule_name: str) -> Deltas:
+        """Return a catalogued rule's effect at k = 1. It is worked out once, so rules can build on it."""
+        if rule_name not in self._deltas:
+            formula = self._formulas.get(rule_name)
+            self._deltas[rule_name] = formula(self) if formula else Deltas()
+        return self._deltas[rule_name]
+
+    def column(self, rule_name: str, side: Side) -> Floats:
+        """One side of a rule's effect, as an array."""
+        if (rule_name, side) not in self._columns:
+            self._columns[rule_name, side] = floats(self.deltas(rule_name).of(side))
+        return self._columns[rule_name, side]
+
+    def tempo(self, performed_ms: LineRule) -> list[float]:
+        """Turn performed lengths of the pulse into changes of rate that keep the piece's length."""
+        if not self.pulse:
+            return []
+        lengths_ms = performed_ms(self.pulse)
+        stretch = sum(lengths_ms) / sum(self.pulse.lengths_ms)
+        return [n * stretch / d - 1 for n, d in zip(self.pulse.lengths_ms, lengths_ms, strict=True)]
+
+    def level_db(self, changes_db: LineRule) -> list[float]:
+        """Give each note its first segment's change of level, less the mean of its voice."""
+        by_voice = [_centred(line, changes_db(line)) if line else [] for line in self.voices]
+        return [
+            by_voice[note.voice][place.first] if place else 0.0
+            for note, place in zip(self.score.notes, self.places, strict=True)
+        ]
+
+    def length_ms(self, gaps_ms: LineRule) -> list[float]:
+        """Shorten each note by the gap after its last segment, in proportion to how much of it it fills."""
+        by_voice = [gaps_ms(line) if line else [] for line in self.voices]
+        return [
+            -by_voice[note.voice][place.last] * place.share if place else 0.0
+            for note, place in zip(self.score.notes, self.places, strict=True)
+        ]
+
+
+def _centred(line: Line, changes_db: Sequence[float]) -> list[float]:
+    sounding = [db for db, pitch in zip(changes_db, line.pitches, strict=True) if pitch is not None]
+    mean_db = mean(sounding)
+    return [
+        0.0 if pitch is None else db - mean_db for db, pitch in zip(changes_db, line.pitches, strict=True)
+    ]

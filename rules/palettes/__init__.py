@@ -1,0 +1,1 @@
+"""Controls and options, and the palettes, emotions and pads that set them."""

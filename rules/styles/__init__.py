@@ -1,0 +1,1 @@
+"""Articulation styles, and the maps that lay them over a piece."""

@@ -1,0 +1,1 @@
+"""Fitting a performer to recordings. Playing never imports this."""

@@ -1,0 +1,1 @@
+"""Pairing a recording's notes with a score's."""

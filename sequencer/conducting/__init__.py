@@ -1,0 +1,1 @@
+"""From a person's beat to a tempo."""

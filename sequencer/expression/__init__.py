@@ -1,0 +1,1 @@
+"""Deltas times k-values to one note's time, level and length."""

@@ -1,0 +1,144 @@
+"""Where deltas meet k-values."""
+
+import math
+from collections.abc import Mapping, Sequence
+from operator import mul
+
+from pdmfile.piece import DART_COLUMNS, Note, Piece
+from rules.catalogue import SIDES
+from rules.onset import imprecision
+from rules.palettes.controls import CONTROLS, MAIN_CONTROLS
+from sequencer.expression import restraint
+from sequencer.expression.restraint import CONTRAST_GAPS
+from sequencer.rehearsal import Rehearsal
+from sequencer.timeline import Timeline
+
+MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
+SPOTLIGHT_K = 3.0
+CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
+_DETACHED, _STACCATO = DART_COLUMNS.index("overall-articulation"), DART_COLUMNS.index("staccato")
+_DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
+_FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
+
+
+class Weights:
+    """The settings of one instant, lined up with a piece's columns."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        values: Mapping[str, float],
+        options: Mapping[str, str],
+        rehearsal: Rehearsal,
+    ) -> None:
+        self.timeline, self.options, self.rehearsal = timeline, options, rehearsal
+        piece = timeline.piece
+        values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
+        self.values = values = _with_own_lead(values) if restraint.is_recording(piece) else values
+        self._restraint = {side: restraint.amount(piece, values[f"restraint.{side}"]) for side in SIDES}
+        self.tempo = values["tempo"]
+        detached = values["overall-articulation.articulation"] > _DETACHED_K
+        self.pedal = "score" if detached and options["pedal"] == "auto" else options["pedal"]
+        curved = CURVED_RULES if options["articulation"] == "bresin" else ()
+        self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
+        self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
+        self.dart = [
+            0.0 if name in curved else values.get(f"{name}.articulation", 0.0) for name in piece.dart_columns
+        ]
+
+    def level_db(self, note: Note) -> float:
+        level_db = (
+            note.level_db
+            + self.timeline.piece.tracks[note.voice or 0].volume_db
+            + self.values["level"]
+            + (self.values["melody"] if note.melody else 0.0)
+            + self.rehearsal.level_db(note)
+            + _dot(self.dsl, note.dsl)
+        )
+        return restraint.LOUD_DB.bent(level_db, self._restraint["level"])
+
+    def lengthening_ms(self, note: Note) -> float:
+        """What the linear columns add to a note's nominal length."""
+        total_ms, amount = _dot(self.dart, note.dart), self._restraint["articulation"]
+        if not amount:
+            return total_ms
+        joint_ms = total_ms
+        if self.options["articulation"] != "bresin":  # whose own legato and staccato say how notes are joined
+            detached_ms = self.dart[_DETACHED] * note.dart[_DETACHED]
+            joint_ms = restraint.with_detachment_ms(
+                total_ms - detached_ms, detached_ms, note.length_ms, slurred="legato" in note.marks
+            )
+        floor_ms = restraint.floor_ms(note.length_ms, self.dart[_STACCATO] * note.dart[_STACCATO])
+        return total_ms + amount * (max(joint_ms, floor_ms) - total_ms)
+
+    def shape(self, position_ms: float) -> float:
+        """The rules' factor on the rate at a position."""
+        row = self.timeline.row_at(position_ms)
+        deltas = self.timeline.rows[row].dt if row >= 0 else ()
+        delta = _dot(self.dt, deltas)
+        if k := self.values["imprecision.tempo"]:
+            delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
+        return min(MAX_SHAPE, max(MIN_SHAPE, restraint.SLOW_SHAPE.bent(1 + delta, self._restraint["tempo"])))
+
+    def duration_ms(self, start_ms: float, end_ms: float) -> float:
+        """The real time from one position to a later one, at tempo 1, if nothing is moved."""
+        edges_ms = [start_ms, *(t for t in self._changes_ms(start_ms) if t < end_ms), end_ms]
+        return sum(
+            (edges_ms[i + 1] - edges_ms[i]) / self.shape(edges_ms[i]) for i in range(len(edges_ms) - 1)
+        )
+
+    def position_after(self, position_ms: float, duration_ms: float) -> float:
+        """The inverse of `duration_ms`."""
+        for change_ms in self._changes_ms(position_ms):
+            step_ms = (change_ms - position_ms) / self.shape(position_ms)
+            if step_ms >= duration_ms:
+                break
+            position_ms, duration_ms = change_ms, duration_ms - step_ms
+        return position_ms + duration_ms * self.shape(position_ms)
+
+    def _changes_ms(self, position_ms: float) -> list[float]:
+        following = self.timeline.row_at(position_ms) + 1
+        return self.timeline.row_times_ms[following : following + _FORECAST_ROWS]
+
+
+def effective_controls(piece: Piece) -> set[str]:
+    """The controls that change anything in a completed piece."""
+    names = {"tempo", "level", "lead", "imprecision.tempo", "imprecision.level"}
+    sides = (
+        ("tempo", piece.dt_columns, [row.dt for row in piece.tempo_deltas]),
+        ("level", piece.dsl_columns, [note.dsl for note in piece.notes]),
+        ("articulation", piece.dart_columns, [note.dart for note in piece.notes]),
+    )
+    for side, columns, rows in sides:
+        names |= {f"{name}.{side}" for at, name in enumerate(columns) if any(row[at] for row in rows)}
+    if CONTRAST_GAPS not in piece.dart_columns:
+        names.add(f"{CONTRAST_GAPS}.articulation")
+    if any("legato" in note.marks for note in piece.notes):  # Bresin's curve also reaches the long ones
+        names.add("legato.articulation")
+    if any(note.melody for note in piece.notes):
+        names.add("melody")
+    if restraint.applies_to(piece):
+        names |= {f"restraint.{side}" for side in SIDES}
+    return names & CONTROLS.keys()
+
+
+def _dot(weights: Sequence[float], deltas: Sequence[float]) -> float:
+    total: float = sum(map(mul, weights, deltas))
+    return total
+
+
+def _with_own_lead(values: Mapping[str, float]) -> dict[str, float]:
+    """A recording's hammers have travelled already, so `as-recorded` takes that much off the lead."""
+    lead = values["lead"]
+    left = max(0.0, abs(lead) - max(0.0, values["as-recorded.tempo"]))
+    return {**values, "lead": math.copysign(left, lead)}
+
+
+def _spotlit(values: Mapping[str, float], rule: str) -> dict[str, float]:
+    main = {control.name for control in MAIN_CONTROLS}
+    return {
+        name: math.copysign(max(SPOTLIGHT_K, abs(k)), k or 1)
+        if name.startswith(f"{rule}.")
+        else k * (name in main)
+        for name, k in values.items()
+    }

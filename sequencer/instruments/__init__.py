@@ -1,0 +1,1 @@
+"""What an instrument can do, and the bundled profiles."""

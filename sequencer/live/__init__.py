@@ -1,0 +1,1 @@
+"""Giving the engine real time and a real output."""

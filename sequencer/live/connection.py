@@ -1,0 +1,94 @@
+"""The line to the output: it knows what is sounding, keeps active sensing going, and mends itself."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from sequencer.errors import OutputError
+from sequencer.instruments.instrument import Instrument
+from sequencer.midi import ALL_CHANNELS, resting, silence
+from sequencer.outputs.output import Output, open_output
+
+ACTIVE_SENSING = b"\xfe"
+SENSING_MS = 150.0  # an instrument lets go after about 300
+_ECHO_MS = 250.0
+
+
+class Connection:
+    def __init__(self, output: Output) -> None:
+        self.output = output
+        self.fault: str | None = None
+        self.sent_ms = -math.inf
+        self._down: set[tuple[int, int]] = set()  # channel nibble and key
+        self._channels: set[int] = set()  # used since they were last silenced
+        self._set: dict[bytes, bytes] = {}  # each program, bend and controller as last sent
+        self._latest: dict[tuple[int, int], tuple[float, bytes]] = {}
+
+    def send(self, messages: Sequence[bytes], now_ms: float) -> None:
+        if self.fault:
+            return
+        try:
+            self.output.send(messages)
+        except OutputError as fault:
+            self.fault = str(fault)
+        self.sent_ms = now_ms
+        for data in messages:
+            kind, channel = data[0] >> 4, data[0] & 15
+            if kind == 0xB and data[1] == 120 and not self.fault:
+                self._channels.discard(channel + 1)
+            elif kind in (0x9, 0xB):
+                self._channels.add(channel + 1)
+                self._latest[kind, data[1]] = now_ms, data
+            if kind in (0xB, 0xC, 0xD, 0xE):
+                self._set[data[: 1 + (kind == 0xB)]] = data
+            if kind == 0x9:
+                self._down.add((channel, data[1]))
+            elif kind == 0x8 and not self.fault:
+                self._down.discard((channel, data[1]))
+
+    def check(self, now_ms: float) -> None:
+        """Look for a fault, or for its end. What was left down meanwhile is then released."""
+        try:
+            self.output.check()
+        except OutputError as fault:
+            self.fault = self.fault or str(fault)
+        else:
+            if self.fault:
+                self.silence(now_ms)
+
+    def silence(self, now_ms: float) -> None:
+        """Release everything by our own account, which holds even if the engine has failed."""
+        self.fault = None
+        if messages := _releases(sorted(self._down)) + silence(sorted(self._channels)):
+            self.send(messages, now_ms)
+
+    def leave(self, now_ms: float) -> None:
+        """Also undo the piece's settings, or a fade-out would leave the next piece silent."""
+        self.silence(now_ms)
+        changed = [data for _, data in sorted(self._set.items()) if resting(data) != [data]]
+        if messages := [message for data in changed for message in resting(data)]:
+            self.send(messages, now_ms)
+        self._set.clear()
+
+    def is_echo(self, data: bytes, now_ms: float, instrument: Instrument, *, same_device: bool) -> bool:
+        """A piano's own sensors give another velocity than was sent, so there the key alone decides."""
+        sent_ms, sent = self._latest.get((data[0] >> 4, data[1]), (-math.inf, b""))
+        recent = now_ms - sent_ms < instrument.latency_ms + instrument.lookahead_ms + _ECHO_MS
+        return recent and (sent[1:] == data[1:] or (same_device and data[0] >> 4 == 0x9))
+
+
+def rescue(output_name: str, channels: Iterable[int]) -> None:
+    """Silence an output whose owner has died, not knowing which keys were down."""
+    keys = [(channel - 1, key) for channel in sorted(channels) for key in range(128)]
+    messages = _releases(keys) + silence(ALL_CHANNELS)
+    output = open_output(output_name, append=True)
+    try:
+        for start in range(0, len(messages), 128):
+            with suppress(OutputError):
+                output.send(messages[start : start + 128])
+    finally:
+        output.close()
+
+
+def _releases(keys: Iterable[tuple[int, int]]) -> list[bytes]:
+    return [bytes((0x80 | nibble, key, 64)) for nibble, key in keys]

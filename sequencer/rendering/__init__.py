@@ -1,0 +1,1 @@
+"""Driving the engine in virtual time, and writing what it played."""

@@ -1,0 +1,108 @@
+import random
+import warnings
+
+import pytest
+
+from rules.errors import SettingsError, SettingsWarning
+from rules.palettes.controls import CONTROLS
+from rules.palettes.pal import read_pal
+
+RULES = "(Punctuation 1.5 :dur 0.5 :duroff 2 :markphlevel7 nil)\n; (inegales 1) för sväng\n(high-loud -1)"
+
+
+def palette(rules):
+    return f"(in-package \"DM\")\n(set-dm-var 'all-rules '(\n{rules}\n))\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8"):
+        (tmp_path / "my.pal").write_bytes(text.encode(encoding))
+        return read_pal(tmp_path / "my.pal")
+
+    return read
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        (RULES, {"punctuation.tempo": 0.75, "punctuation.articulation": 3, "high-loud.level": -1}),
+        ("(melodic-charge 2 :dur 0 :vibamp 0)", {"melodic-charge.tempo": 0, "melodic-charge.level": 2}),
+        (
+            "(phrase-arch 1.5 :phlevel 5 :turn 0.5 :amp 2)",
+            {"phrase-arch-5.tempo": 1.5, "phrase-arch-5.level": 1.5},
+        ),
+        ("(phrase-arch 1)", {"phrase-arch-7.tempo": 1, "phrase-arch-7.level": 0.5}),
+        (
+            "(phrase-ritardando 2 :turn -2500)",
+            {"phrase-ritardando-4.tempo": 2, "phrase-ritardando-4.level": 2},
+        ),
+        ("(final-ritard 1 :q 3) (final-ritard .5) (normalize-dr t)", {"final-ritardando.tempo": 1.5}),
+        ("(score-legato-art t) (inegales nil)", {"legato.articulation": 1, "inegales.tempo": 0}),
+    ],
+)
+def test_rules_and_their_options_become_controls(read, rules, expected):
+    assert read(palette(rules)) == expected
+
+
+@pytest.mark.parametrize(
+    ("rule", "named"),
+    [
+        ("(faster-uphill 1)", "faster-uphill 1"),
+        ("(phrase-arch 1 :phlevel 5 :next 1.3 :turn 0.3)", "phrase-arch-5 :turn 0.3"),
+        ("(phrase-ritardando 1 :phlevel 7)", "phrase-ritardando :phlevel 7"),
+        ("(harmonic-charge 1 :vibfreq 1)", "harmonic-charge :vibfreq 1"),
+        ("(normalize-sl nil)", "normalize-sl nil"),
+        ("(duration-contrast 4 :amp 2)", r"duration-contrast.level 8 \(held at 5\)"),
+    ],
+)
+def test_what_cannot_be_honoured_is_named_and_the_rest_is_kept(read, rule, named):
+    with pytest.warns(SettingsWarning, match=rf"my\.pal: cannot honour {named}$"):
+        assert read(palette(rule + "(high-loud 2)"))["high-loud.level"] == 2
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "latin-1", "utf-16"])
+def test_a_file_saved_another_way_is_the_same_palette(read, encoding):
+    assert read(palette(RULES).upper().replace("\n", "\r"), encoding) == read(palette(RULES))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            palette("(high-loud 1,5)"),
+            "line 3: the k of high-loud is 1,5, but must be written with a decimal point",
+        ),
+        (palette("(high-loud inf)"), "line 3: the k of high-loud is inf, but must be a number from -5 to 5"),
+        (palette("(punctuation 1 :dur)"), "line 3: :dur has no value"),
+        (palette("(high-loud)"), "line 3: a rule is"),
+        (palette("(high-loud 1"), r"line 2: a \( is never closed"),
+        ("high-loud = 1", "not a Director Musices palette"),
+    ],
+)
+def test_a_fault_is_named_with_its_file_and_line(read, text, message):
+    with pytest.raises(SettingsError, match=r"my\.pal.*" + message):
+        read(text)
+
+
+def test_only_our_error_comes_out_of_a_damaged_file(read):
+    chance = random.Random(5)
+    words = palette(RULES + "(phrase-arch 1 :phlevel 5 :turn 0.5)").replace(")", " ) ").split(" ")
+    for _ in range(200):
+        damaged = list(words)
+        damaged[chance.randrange(len(words))] = chance.choice([*words, "nil", "()", '"x"', "1/0", "9"])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SettingsWarning)
+            try:
+                assert read(" ".join(damaged)).keys() <= CONTROLS.keys()
+            except SettingsError as error:
+                assert "my.pal" in str(error)
+
+
+@pytest.mark.parametrize("name", ["default", "fast-baroque", "inegales", "manyrules", "slow-baroque"])
+def test_director_musices_own_palettes_are_read(shared, name):
+    with pytest.warns(SettingsWarning):
+        values = read_pal(shared / "data" / "dm" / "palettes" / f"{name}.pal")
+    assert values.keys() <= CONTROLS.keys()
+    assert values["high-loud.level"] == (0 if name == "manyrules" else 1)

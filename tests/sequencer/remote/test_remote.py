@@ -1,0 +1,165 @@
+import random
+import shutil
+import socket
+import struct
+import subprocess
+from contextlib import closing
+
+import pytest
+from pytest import approx
+from pythonosc.osc_message_builder import build_msg
+
+from sequencer import OutputError
+from sequencer import commands as c
+from sequencer.instruments.instrument_file import load_instrument
+from sequencer.live.session import Session
+from sequencer.remote.knobs import Knobs
+from sequencer.remote.osc import OscServer, commands_in
+from tests.live import eventually
+from tests.making import Run, scale
+
+
+def packet(address, *values):
+    return build_msg(f"/agogic/{address}", list(values)).dgram
+
+
+def bundle(*packets):
+    return b"#bundle\0" + bytes(8) + b"".join(struct.pack(">i", len(each)) + each for each in packets)
+
+
+def commands(data):
+    return [command for _, command in commands_in(data)]
+
+
+@pytest.mark.parametrize(
+    ("data", "command"),
+    [
+        (packet("pad", 0.5, -7), c.MovePad(0.5, -1)),
+        (packet("tempo", 1.5), c.Set({"tempo": 1.5})),
+        (packet("level", 0), c.Set({"level": 0})),
+        (packet("lead", 99.0), c.Set({"lead": 2})),
+        (packet("k/punctuation", 2), c.Set({"punctuation.tempo": 2, "punctuation.articulation": 2})),
+        (packet("k/punctuation.tempo", 2), c.Set({"punctuation.tempo": 2})),
+        (packet("tap"), c.Tap()),
+        (b"/agogic/tap\0", c.Tap()),
+        (packet("tap", 1.0), c.Tap()),
+        (packet("tap", 90), c.Tap(90)),
+        (packet("play"), c.Play()),
+        (packet("pause", True), c.Pause()),
+        (bundle(bundle(packet("seek", 9.0))), c.GoTo(9)),
+    ],
+)
+def test_each_address(data, command):
+    assert commands(data) == [command]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        packet("tempo", float("nan")),
+        packet("tempo", "notes.txt"),
+        packet("tempo"),
+        packet("tempo", 1.5)[:-4],
+        packet("pad", 1),
+        packet("k/nonsense", 1),
+        packet("open", 1),
+        packet("play", 0),
+        b"#bundle\0" + bytes(8) + struct.pack(">i", -4),
+        b"",
+    ],
+)
+def test_what_makes_no_sense_is_dropped(data):
+    assert commands(data) == []
+
+
+def test_mangled_packets_never_raise_or_upset_the_engine():
+    rng, run, obeyed = random.Random(1), Run(scale()), 0
+    for step in range(3000):
+        data = bytearray(bundle(packet("pad", 0.5, 1), packet("seek", 2.0), packet("tempo", 2.0)))
+        for _ in range(rng.randint(1, 4)):
+            data[rng.randrange(len(data))] = rng.randrange(256)
+        found = commands(bytes(data[: rng.randint(0, 2 * len(data))]))
+        obeyed += len(found)
+        run.at(step, *found)
+    assert obeyed > 1000
+    assert run.finish().snapshot.state == "ended"
+
+
+@pytest.fixture
+def listening(fifo):
+    with closing(Session(load_instrument("generic"))) as session, closing(OscServer(session, 0)) as server:
+        session.use_output(fifo.out)
+        session.load(scale(16, step_ms=250, length_ms=100))
+        yield session, server
+
+
+def test_a_flood_loses_no_note_and_the_next_move_is_heard(listening, fifo):
+    session, server = listening
+    session.send(c.Set({"tempo": 4}), c.Play())
+    with socket.socket(type=socket.SOCK_DGRAM) as client:
+        client.connect(("127.0.0.1", server.port))
+        for n in range(20_000):
+            client.send(packet("level", -3) if n % 2 else random.Random(n).randbytes(n % 300))
+        eventually(lambda: client.send(packet("melody", 3)) and session.snapshot.values["melody"] == 3)
+    eventually(session.is_over)
+    assert [message.note for message in fifo.read().struck] == list(range(40, 56))
+
+
+def test_it_listens_on_loopback_and_a_busy_port_is_named(listening):
+    session, server = listening
+    assert server._socket.getsockname()[0] == "127.0.0.1"
+    with pytest.raises(OutputError, match=f"port {server.port}"):
+        OscServer(session, server.port)
+
+
+@pytest.mark.skipif(not shutil.which("pd"), reason="needs Pure Data (Debian's puredata-core)")
+def test_pure_data_conducts(listening, fifo, tmp_path):
+    session, server = listening
+    sent = {"pad": "1 1", "level": "-12", "seek": "2", "play": "1"}
+    moves = " \\, ".join(f"set agogic {address} \\, {values}" for address, values in sent.items())
+    boxes = [
+        "obj 0 0 loadbang",
+        f"msg 0 0 connect 127.0.0.1 {server.port}",
+        "obj 0 0 delay 100",
+        f"msg 0 0 {moves}",
+    ]
+    boxes += ["obj 0 0 oscformat", "obj 0 0 netsend -u -b"]
+    boxes += [f"connect {a} 0 {b} 0" for a, b in ((0, 1), (1, 5), (0, 2), (2, 3), (3, 4), (4, 5))]
+    (tmp_path / "conduct.pd").write_text("#N canvas 0 0 99 99;\n" + "".join(f"#X {box};\n" for box in boxes))
+    with subprocess.Popen(["pd", "-nogui", "-nosound", "-nomidi", "-noprefs", tmp_path / "conduct.pd"]) as pd:
+        try:
+            first = eventually(lambda: fifo.read().struck)[0]
+        finally:
+            pd.kill()
+    assert (first.note, first.velocity, session.sync().pad) == (48, 32, (1, 1))
+
+
+def turned(run, knobs, *values):
+    for value in values:
+        time_ms = run.engine.now_ms + 1000
+        run.at(time_ms, *filter(None, [knobs.turn((1, 7), value, run.snapshot, time_ms / 1000)]))
+    return run.snapshot
+
+
+def test_a_knob_takes_over_without_a_jump_and_reaches_both_ends():
+    run, knobs = Run(scale(), play=False), Knobs({(1, 7): "level"})
+    assert turned(run, knobs, 10).values["level"] == 0
+    assert 0 < turned(run, knobs, 11).values["level"] < 0.5
+    assert turned(run, knobs, 127).values["level"] == 30
+    run.set(run.engine.now_ms, level=-6)
+    assert -6.5 < turned(run, knobs, 126).values["level"] < -6
+    assert turned(run, knobs, 0).values["level"] == -30
+
+
+def test_a_knob_moves_tempo_by_ratios_and_one_axis_of_the_pad():
+    assert turned(Run(scale(), play=False), Knobs({(1, 7): "tempo"}), 64, 32).values["tempo"] == approx(0.5)
+    assert turned(Run(scale(), c.MovePad(0.5, 0), play=False), Knobs({(1, 7): "pad-y"}), 64, 127).pad == (
+        0.5,
+        1,
+    )
+
+
+def test_a_control_has_one_knob():
+    knobs = Knobs({(1, 7): "tempo", (1, 8): "level"})
+    knobs.bind((2, 9), "tempo")
+    assert knobs.bindings == {(1, 8): "level", (2, 9): "tempo"}

@@ -1,0 +1,1 @@
+"""Text and charts for the commands to print or save."""

@@ -1,0 +1,1 @@
+"""A live run, with or without the interface."""

@@ -1,0 +1,224 @@
+"""One live run, with or without the interface: its engine, output, instrument, set list and remotes."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pdmfile.piece import Piece
+from rules.config.tomlfile import naming, whole
+from rules.errors import SettingsError
+from sequencer import commands as c
+from sequencer.errors import OutputError
+from sequencer.events import UNDER_WAY
+from sequencer.instruments.instrument import Instrument
+from sequencer.instruments.instrument_file import load_instrument, suggest_instrument
+from sequencer.live.preferences import load_preferences, remember
+from sequencer.live.reports import UseOutput
+from sequencer.live.session import Session
+from sequencer.outputs.output import RAW, SYNTH, is_port
+from tui import console
+from tui.flags import inputs, options
+from tui.flags.rehearsal import rehearsal_from, take_from
+from tui.running.tour import tour
+
+if TYPE_CHECKING:
+    from sequencer.remote.midi_control import MidiControl
+    from sequencer.remote.osc import OscServer
+
+
+class LiveRun:
+    """Methods that load or open may block for seconds, and raise one of `console.MISTAKES`."""
+
+    def __init__(
+        self,
+        args: argparse.Namespace,
+        when_orphaned: Callable[[], None] | None = None,
+        read: Callable[..., Piece] = inputs.piece_from,
+    ) -> None:
+        self.args, self.read = args, read
+        self.setup = options.setup_from(args)
+        self.sources: list[str] = list(args.scores)  # the set list
+        self.index = 0
+        self.silence: str | None = None  # why nothing can be heard, and what to do
+        self.control: MidiControl | None = None
+        self.osc: OscServer | None = None
+        self._instrument = self.setup.instrument
+        self._pieces: dict[str, Piece] = {}
+        self._maps: dict[str, list[c.Command]] = {}  # --map is the first piece's
+        self._opening: list[c.Command] = []
+        self._starting = threading.Lock()
+        self._check_files()
+        self.session = Session(
+            self._instrument or load_instrument("generic"), own_process=True, when_orphaned=when_orphaned
+        )
+
+    def prepare(self, *, touring: bool = False) -> None:
+        """Do all that can fail before a note is played, the whole set list included."""
+        args = self.args
+        wanted = args.out or load_preferences().output or SYNTH
+        if early := wanted.strip().lower() == SYNTH:  # it starts up while the scores are read
+            self.session.send(UseOutput(SYNTH))
+        self._pieces = {source: self.read(source, args) for source in self.sources}
+        self.session.send(*self.setup.commands)
+        if self.sources:
+            self._maps = {self.sources[0]: self.setup.map_for(self._pieces[self.sources[0]])}
+            self.go_to(0)
+            piece = self.session.piece
+            take = take_from(args, piece, self.sources[0])
+            self.session.send(*rehearsal_from(args, piece))
+            self._opening = (
+                take.without_instrument().commands() if take else [*[tour(piece)] * touring, c.Play()]
+            )
+        if args.osc is not None:
+            from sequencer.remote.osc import OscServer
+
+            self.osc = OscServer(self.session, *_address(args.osc))
+        if args.control is not None:
+            self.use_control(args.control)
+        self._open_first_output(wanted, early=early)
+        if args.record and self.sources:
+            self.session.record(args.record)
+
+    def start(self) -> None:
+        """Only the first call does anything, whichever thread makes it."""
+        with self._starting:
+            opening, self._opening = self._opening, []
+            self.session.send(*opening)
+
+    def go_to(self, index: int) -> None:
+        """Load a piece of the set list, stopped at its start."""
+        recording = self.session.recording
+        self.session.load(self._pieces[self.sources[index]])
+        self.session.send(*self._maps.get(self.sources[index], ()))
+        if recording and self.args.record:  # a take holds one piece
+            path = self.args.record.with_stem(self.args.record.stem + f"-{index + 1}" * (index > 0))
+            self.refuse_overwriting(path)
+            self.session.record(path)
+            self.session.notices.append(f"{recording} is saved; this piece is recorded in {path}")
+        elif recording:
+            self.session.notices.append(f"{recording} is saved, and recording has ended with its piece")
+        self.index = index
+
+    def open(self, source: str, progress: Callable[[str], None]) -> None:
+        """Read a piece, put it next in the set list if it is not there, and load it."""
+        self._pieces[source] = self.read(source, self.args, progress)
+        first = not self.sources
+        if source not in self.sources:
+            self.sources.insert(self.index + 1, source)
+        self.go_to(self.sources.index(source))
+        if first:
+            self.session.send(*rehearsal_from(self.args, self.session.piece))
+            if self.args.record:
+                self.session.record(self.args.record)
+
+    def use_output(self, name: str, hushed: Callable[[], bool] = lambda: False) -> None:
+        """Move to the output that a person chose, with its instrument, and go on unless `hushed` by then."""
+        resume = self.session.sync().state in UNDER_WAY
+        self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
+        try:
+            self._open_output(name)
+            if is_port(name) or self.session.report.output == SYNTH:
+                self._remember(output=self.session.report.output)
+        finally:
+            self.session.send(*[c.Play(at_once=True)] * (resume and not hushed()))
+
+    def use_instrument(self, instrument: Instrument) -> None:
+        """Choose the present output's instrument. Until then, `--instrument` holds for every output."""
+        self._instrument = None
+        self._put_instrument(instrument)
+
+    def use_control(self, port: str) -> None:
+        from sequencer.remote.midi_control import MidiControl
+
+        old, self.control = self.control, MidiControl(self.session, port)
+        if old:
+            old.close()
+
+    def close(self) -> None:
+        self.session.close()
+        for remote in (self.control, self.osc):
+            if remote:
+                remote.close()
+
+    def refuse_overwriting(self, path: Path) -> None:
+        inputs.refuse_overwriting(path, inputs.inputs_of(self.args, *self.sources))
+
+    def _check_files(self) -> None:
+        if self.args.take and not self.sources:
+            raise SettingsError("--take needs the score that it was made for")
+        if self.args.map and not self.sources:
+            raise SettingsError("--map needs the score that it was written for")
+        if self.args.record:
+            self.refuse_overwriting(self.args.record)
+        if (self.args.out or "").lower().startswith(RAW):
+            self.refuse_overwriting(raw_path(self.args.out))
+
+    def _open_first_output(self, wanted: str, *, early: bool) -> None:
+        asked = bool(self.args.out)
+        if asked and not early:
+            self.use_output(wanted)
+            return
+        if is_port(wanted):
+            try:
+                self._open_output(wanted)
+                return
+            except OutputError:
+                self.session.notices.append(f"{wanted} is not there, so the built-in piano plays")
+        if not early:
+            self.session.send(UseOutput(SYNTH))
+        self.session.sync()
+        refusal = self.session.report.refusal
+        self._fit_output()
+        if refusal:
+            self.silence = f"Silent: {refusal}"
+        elif asked:
+            self._remember(output=SYNTH)
+
+    def _open_output(self, name: str) -> None:
+        self.session.use_output(name)
+        self._fit_output()
+
+    def _fit_output(self) -> None:
+        output, self.silence = self.session.report.output, None
+        if self._instrument:
+            self._put_instrument(self._instrument)
+        else:
+            self.session.send(c.UseInstrument(self._instrument_for(output)))
+
+    def _put_instrument(self, instrument: Instrument) -> None:
+        self.session.send(c.UseInstrument(instrument))
+        if is_port(output := self.session.report.output):
+            self._remember(instruments={**load_preferences().instruments, output: instrument.source})
+
+    def _instrument_for(self, output: str) -> Instrument:
+        if not is_port(output):
+            return load_instrument("built-in" if output == SYNTH else "generic")
+        if source := load_preferences().instruments.get(output):
+            try:
+                return load_instrument(source)
+            except SettingsError as fault:
+                self.session.notices.append(f"The profile last used on {output} is left out: {fault}")
+        if name := suggest_instrument(output):
+            self.session.notices.append(f"{output} may want its own profile: try --instrument {name}")
+        return load_instrument("generic")
+
+    def _remember(self, **changes: object) -> None:
+        try:
+            remember(**changes)
+        except console.MISTAKES as fault:
+            self.session.notices.append(f"The choice was not saved: {fault}")
+
+
+def raw_path(output: str) -> Path:
+    return Path(os.path.expanduser(output[len(RAW) :]))
+
+
+def _address(text: str) -> tuple[int, str]:
+    host, _, port = text.rpartition(":")
+    with naming(f"--osc {text}"):
+        return whole(port, "the port", 1, 65535), host.strip("[]") or "127.0.0.1"

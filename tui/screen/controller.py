@@ -1,0 +1,109 @@
+"""The conductor's controller: what the widgets and dialogs share, and their way to the engine."""
+
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rules.palettes.controls import CONTROLS
+from rules.palettes.palette import Palette
+from scores import bundled
+from sequencer import commands as c
+from sequencer.events import Snapshot
+from sequencer.rehearsal import checked
+from tui.running.live_run import LiveRun
+from tui.screen.forecast import Forecast
+from tui.screen.jobs import Jobs
+from tui.screen.messages import Messages
+
+PAD_GLIDE_MS = 120.0
+PALETTE_GLIDE_MS = 600.0
+_ANSWER_S = 0.5  # for this long, what we last asked for is newer than the snapshot
+
+
+class Controller:
+    def __init__(self, live_run: LiveRun, wake: Callable[[], None]) -> None:
+        self.live_run, self.session = live_run, live_run.session
+        self.messages = Messages()
+        self.jobs = Jobs()
+        self.forecast = Forecast(self.session.piece)
+        self.palette_name = live_run.setup.palette.name
+        self.goes_on = len(live_run.sources) > 1  # to the next piece of the set list, unasked
+        self.hushed = False  # after a panic, nothing may start the music but a person
+        self.wake = wake  # asks for a frame soon
+        self._asked: dict[str, tuple[float, Any]] = {}
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.session.snapshot
+
+    @property
+    def source(self) -> str:
+        """The present piece's path or bundled name; empty before there is one."""
+        return self.live_run.sources[self.live_run.index] if self.live_run.sources else ""
+
+    @property
+    def title(self) -> str:
+        names = (
+            f"{p.title} · {p.composer}" for p in bundled.pieces() if self.source in (p.name, str(p.path))
+        )
+        return next(names, self.session.piece.name or Path(self.source).name)
+
+    def send(self, *commands: c.Command) -> None:
+        """Send commands whose outcome only the snapshot can tell."""
+        self._asked.clear()
+        self._ask({}, *commands)
+        if any(isinstance(command, c.Panic | c.Play | c.PlayOrPause | c.Tap) for command in commands):
+            self.hushed = c.Panic() in commands
+
+    def value(self, name: str) -> float:
+        return float(self._latest(name, self.snapshot.values[name]))
+
+    def set_values(self, values: Mapping[str, float], options: Mapping[str, str] | None = None) -> None:
+        values = {name: CONTROLS[name].clamped(round(value, 4)) + 0.0 for name, value in values.items()}
+        self._ask({**values, **(options or {})}, c.Set(values, options or {}))
+
+    def option(self, name: str) -> str:
+        return str(self._latest(name, self.snapshot.options[name]))
+
+    def point(self) -> tuple[float, float]:
+        """Where the pad's point is heading."""
+        x, y = self._latest("pad", self.snapshot.pad or (0.0, 0.0))
+        return x, y
+
+    def move_pad(self, x: float, y: float) -> None:
+        x, y = (min(1.0, max(-1.0, round(at, 4))) + 0.0 for at in (x, y))
+        self._asked.clear()
+        self._ask({"pad": (x, y)}, c.MovePad(x, y, PAD_GLIDE_MS))
+
+    def aid(self, name: str) -> Any:
+        """A field of the Rehearsal."""
+        return self._latest(name, getattr(self.snapshot.rehearsal, name))
+
+    def rehearse(self, **changes: object) -> None:
+        """Raises SettingsError."""
+        changes = checked(changes)
+        self._ask(changes, c.Rehearse(changes))
+
+    def bar_index(self) -> int:
+        """Which of the grid's measures is being played, or has just been asked for."""
+        return int(self._latest("bar", self.forecast.grid.index_at(self.snapshot.position_ms + 2)))
+
+    def go_to_index(self, index: int) -> None:
+        measures = self.forecast.grid.measures
+        index = min(len(measures) - 1, max(0, index))
+        self._ask({"bar": index}, c.Seek(measures[index].start_ms))
+
+    def use_palette(self, palette: Palette) -> None:
+        self.send(*c.use_palette(palette, PALETTE_GLIDE_MS))
+        self.palette_name = palette.name
+
+    def _ask(self, wanted: Mapping[str, Any], *commands: c.Command) -> None:
+        self.session.send(*commands)
+        self._asked |= {name: (time.monotonic(), value) for name, value in wanted.items()}
+        self.wake()
+
+    def _latest(self, name: str, shown: Any) -> Any:
+        """Keys that come faster than the engine answers must still add up."""
+        asked = self._asked.get(name)
+        return asked[1] if asked and time.monotonic() - asked[0] < _ANSWER_S else shown
