@@ -12,18 +12,29 @@ from sequencer.takes.reader import read_take
 from tests.live import ROOT
 from tui.cli import build_parser, joined
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README, DOCS = ROOT / "README.md", ROOT / "docs"
+INDEX = DOCS / "README.md"
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
+GUIDES = sorted((DOCS / "guides").glob("*.md"))
 
 
 def text(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def links(page):
+    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page))
+    return [((page.parent / (target or page.name)).resolve(), anchor) for target, anchor in found]
+
+
+def linked_pages(page):
+    return {path for path, _ in links(page)} & set(PAGES)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_and_commands(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
-        path = page.parent / (target or page.name)
-        assert path.exists(), target
+    for path, anchor in links(page):
+        assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(path), re.MULTILINE)
             assert anchor in [
@@ -33,8 +44,14 @@ def test_links_and_commands(page):
         build_parser(line.split()[0]).parse_args(joined(shlex.split(line, comments=True)))
 
 
-def test_the_readme_leads_to_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text(PAGES[0])] == []
+def test_the_readme_leads_to_every_page_through_the_index():
+    assert linked_pages(README) - set(GUIDES) == {INDEX}
+    assert linked_pages(INDEX) == set(PAGES) - {README, INDEX}
+
+
+@pytest.mark.parametrize("guide", GUIDES, ids=lambda guide: guide.name)
+def test_a_guide_starts_with_its_command(guide):
+    assert re.match(r"# .*\n\n(    |```sh\n)agogic ", text(guide))
 
 
 @pytest.mark.parametrize(
@@ -46,7 +63,7 @@ def test_the_readme_leads_to_every_page():
     ],
 )
 def test_the_examples_load(tmp_path, page, load):
-    examples = re.findall(r"```(?:toml|text)\n(.*?)```", text(ROOT / "docs" / f"{page}.md"), re.DOTALL)
+    examples = re.findall(r"```(?:toml|text)\n(.*?)```", text(DOCS / "reference" / f"{page}.md"), re.DOTALL)
     assert examples
     for example in examples:
         (tmp_path / "example.toml").write_text(example, encoding="utf-8")
