@@ -1,84 +1,93 @@
-"""One MIDI channel of the piano: its keys, its pedal, its volume and its pan."""
+"""What one MIDI channel has been told: its program, keys, pedals, controllers and bend."""
 
-import math
+from pdmfile.piece import DRUM_CHANNEL
+from sequencer.synth.sf2.font import DRUM_BANK
 
-import numpy as np
-
-from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound
-from sequencer.synth.voice import Voice
-
-VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
+NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL_CHANGE, PROGRAM_CHANGE, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
+BANK, MODULATION, DATA, VOLUME, PAN, EXPRESSION, FINE_DATA = 0, 1, 6, 7, 10, 11, 38
+SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
+OTHER_PARAMETER, PARAMETER_LOW, PARAMETER_HIGH = (98, 99), 100, 101
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
 DEFAULT_VOLUME = 100
-RESTRIKE_FRAMES = RATE_HZ * 30 // 1000
-CUT_FRAMES = RATE_HZ * 15 // 1000
+DOWN = 64  # a pedal, from this value
 
-# What is left of a change of gain after each frame. A sudden change would click.
-_GLIDE = np.exp(-np.arange(1, BLOCK_FRAMES + 1, dtype=np.float32) / (0.006 * RATE_HZ))
-_SETTLED = 1e-5
+HALF_PEDAL = range(32, 80, 8)  # in these steps a piano's dampers leave its strings
+SOFT_PEDAL_VELOCITY = 0.84  # 3 dB softer, and duller with it
 
-# Each key's gain on the left and the right, as the player hears it.
-_ANGLES = np.interp(np.arange(128), (21, 108), (0.13 * np.pi, 0.37 * np.pi))
-_PLACES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
+_BEND_RANGE, _FINE_TUNING, _COARSE_TUNING = 0, 1, 2  # registered parameters
+_DRUM_BANKS = (120, 127)  # General MIDI 2's and XG's
+_RESET = {MODULATION: 0, EXPRESSION: 127, SUSTAIN: 0, SOSTENUTO: 0, SOFT: 0}  # General MIDI keeps the others
+_RESET |= {PARAMETER_LOW: 127, PARAMETER_HIGH: 127}
+_FIRST = _RESET | {VOLUME: DEFAULT_VOLUME, PAN: 64, 8: 64} | dict.fromkeys(range(70, 80), 64)
 
 
 class Channel:
-    def __init__(self) -> None:
-        self.voices: list[Voice] = []
-        self._controllers = {VOLUME: DEFAULT_VOLUME, PAN: 64, EXPRESSION: 127, SUSTAIN: 0}
-        self._gains = self._wanted_gains = self._controller_gains()
+    def __init__(self, number: int) -> None:
+        self.number = number  # from 1
+        self.controllers = [_FIRST.get(controller, 0) for controller in range(128)]
+        self.bank, self.program = DRUM_BANK if number == DRUM_CHANNEL else 0, 0
+        self.bend = 0.0  # -1 to 1
+        self.pressure = 0
+        self.key_pressures: dict[int, int] = {}
+        self.keys_down: set[int] = set()
+        self._caught: set[int] = set()  # by the sostenuto pedal
+        self._parameters = {_BEND_RANGE: [2, 0], _FINE_TUNING: [64, 0], _COARSE_TUNING: [64, 0]}
 
-    def press(self, key: int, velocity: int) -> None:
-        if not self.voices:
-            self._gains = self._wanted_gains
-        for voice in self.voices:
-            if voice.key == key:
-                voice.fade(RESTRIKE_FRAMES)
-        self.voices = [voice for voice in self.voices if not voice.finished]
-        self.voices.append(Voice(key, velocity))
+    @property
+    def bend_range_cents(self) -> float:
+        semitones, cents = self._parameters[_BEND_RANGE]
+        return 100 * semitones + cents
 
-    def release(self, key: int) -> None:
-        for voice in self.voices:
-            if voice.key == key:
-                voice.held = False
-        self._drop_dampers()
+    @property
+    def tuning_cents(self) -> float:
+        """Without the bend."""
+        (high, low), (semitones, _) = self._parameters[_FINE_TUNING], self._parameters[_COARSE_TUNING]
+        return 100 * (semitones - 64 + (high + low / 128 - 64) / 64)
 
-    def control(self, number: int, value: int) -> None:
-        if number in self._controllers:
-            self._controllers[number] = value
+    def softened(self, velocity: int) -> int:
+        return round(velocity * SOFT_PEDAL_VELOCITY) if self.controllers[SOFT] >= DOWN else velocity
+
+    def damping(self, key: int, *, half_pedal: bool) -> float:
+        """From 0, for a note that a finger or a pedal holds, to 1 for one that is let go."""
+        pedal = self.controllers[SUSTAIN]
+        if key in self.keys_down or key in self._caught:
+            return 0.0
+        if not half_pedal:
+            return float(pedal < DOWN)
+        steps = len(HALF_PEDAL)
+        lifted = min(steps, max(0, (pedal - HALF_PEDAL.start) // HALF_PEDAL.step))
+        return float((1 - lifted / steps) ** 2.5)
+
+    def obey(self, kind: int, first: int, second: int) -> None:
+        if kind == NOTE_ON and second:
+            self.keys_down.add(first)
+        elif kind in (NOTE_ON, NOTE_OFF):
+            self.keys_down.discard(first)
+        elif kind == CONTROL_CHANGE:
+            self._control(first, second)
+        elif kind == PROGRAM_CHANGE:
+            drums = self.number == DRUM_CHANNEL or self.controllers[BANK] in _DRUM_BANKS
+            self.bank, self.program = DRUM_BANK if drums else self.controllers[BANK], first
+        elif kind == BEND:
+            self.bend = (second << 7 | first) / 0x2000 - 1
+        elif kind == PRESSURE:
+            self.pressure = first
+        elif kind == KEY_PRESSURE:
+            self.key_pressures[first] = second
+
+    def _control(self, number: int, value: int) -> None:
+        controllers = self.controllers
+        if number == SOSTENUTO and (value >= DOWN) != (controllers[SOSTENUTO] >= DOWN):
+            self._caught = set(self.keys_down) if value >= DOWN else set()
+        controllers[number] = value
+        if number in (DATA, FINE_DATA) and controllers[PARAMETER_HIGH] == 0:
+            if parameter := self._parameters.get(controllers[PARAMETER_LOW]):
+                parameter[:] = (value, 0) if number == DATA else (parameter[0], value)
+        elif number in OTHER_PARAMETER:
+            controllers[PARAMETER_LOW] = controllers[PARAMETER_HIGH] = 127
         elif number == RESET_CONTROLLERS:
-            self._controllers |= {EXPRESSION: 127, SUSTAIN: 0}  # General MIDI keeps volume and pan
-        elif number == ALL_NOTES_OFF:
-            for voice in self.voices:
-                voice.held = False
-        elif number == ALL_SOUND_OFF:
-            for voice in self.voices:
-                voice.fade(CUT_FRAMES)
-        self._wanted_gains = self._controller_gains()
-        self._drop_dampers()
-
-    def render(self, frames: int) -> Sound:
-        waves = np.zeros((len(self.voices), frames), np.float32)
-        for voice, wave in zip(self.voices, waves, strict=True):
-            voice.play(wave)
-        sound: Sound = _PLACES[:, [voice.key for voice in self.voices]] @ waves
-        self.voices = [voice for voice in self.voices if not voice.finished]
-        distance = self._gains - self._wanted_gains
-        gains = self._wanted_gains
-        if np.abs(distance).max() > _SETTLED:
-            gains = gains + distance * _GLIDE[:frames]
-        self._gains = gains[:, -1:]
-        sound *= gains
-        return sound
-
-    def _drop_dampers(self) -> None:
-        if self._controllers[SUSTAIN] < 64:
-            for voice in self.voices:
-                if not voice.held:
-                    voice.damp()
-
-    def _controller_gains(self) -> Sound:
-        """General MIDI's laws: 40·log10 for volume and expression, and equal power for pan."""
-        gain = (self._controllers[VOLUME] / DEFAULT_VOLUME * self._controllers[EXPRESSION] / 127) ** 2
-        angle = max(self._controllers[PAN] - 1, 0) / 126 * math.pi / 2
-        return np.array([[math.cos(angle)], [math.sin(angle)]], np.float32) * (gain * math.sqrt(2))
+            for controller, resting in _RESET.items():
+                self._control(controller, resting)
+            self.bend, self.pressure, self.key_pressures = 0.0, 0, {}
+        elif number in (ALL_SOUND_OFF, ALL_NOTES_OFF):
+            self.keys_down.clear()

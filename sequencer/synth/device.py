@@ -1,4 +1,4 @@
-"""The speaker's process: it plays the piano on the system's audio device until its input closes."""
+"""The speaker's process: it plays the built-in sound on the system's audio device until its input closes."""
 
 import gc
 import os
@@ -6,15 +6,21 @@ import sys
 import threading
 import time
 from collections.abc import Generator
+from pathlib import Path
 
 import miniaudio
 
+from pdmfile.files import plain
 from sequencer.synth.audio import RATE_HZ
-from sequencer.synth.piano import warm_up
+from sequencer.synth.banks import INSTEAD, Bank
+from sequencer.synth.piano import piano
+from sequencer.synth.sampler import stand_ins
 from sequencer.synth.stream import FADE_OUT_S, Stream
-from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD
+from sequencer.synth.synthesiser import Synthesiser
+from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD, WITH_PIANO
 
 FRAME_BYTES = 8
+SWITCH_S = 0.0005  # the longest that the thread which reads samples keeps the one that plays waiting
 WATCH_S = 0.25
 MAX_IDLE_WATCHES = 6
 FIRST_REQUEST_S = 4.0  # a wireless speaker may have to wake up
@@ -38,12 +44,14 @@ class Playback:
             else:
                 count = yield self._stream.read(count, now_s).T.tobytes()
 
-    def watch(self) -> None:
+    def watch(self, faults: list[str]) -> None:
         """End the process once the device stops asking, which is the only sure sign that it has gone."""
         idle_watches = 0  # counted, not timed, so that a laptop's sleep is one watch
         while idle_watches < MAX_IDLE_WATCHES:
             self.asked.clear()
             time.sleep(WATCH_S)
+            while faults:
+                _answer(f"{faults.pop(0)}; {INSTEAD}")
             idle_watches = 0 if self.asked.is_set() else idle_watches + 1
         os._exit(1)
 
@@ -67,13 +75,18 @@ def open_device() -> miniaudio.PlaybackDevice | None:
     return None
 
 
-def serve() -> None:
+def serve(bank: Bank | None) -> None:
     device = open_device()
     if device is None:
         _answer("no audio device was found")
         return
-    warm_up()
-    stream = Stream()
+    sys.setswitchinterval(SWITCH_S)
+    synthesiser = Synthesiser(live=True)
+    synthesiser.use_bank(bank)
+    if not (bank and bank.plays_piano):
+        piano.warm_up()
+    stand_ins.warm_up()
+    stream = Stream(synthesiser)
     playback = Playback(stream)
     frames = playback.frames()
     next(frames)
@@ -82,8 +95,8 @@ def serve() -> None:
     if not playback.asked.wait(FIRST_REQUEST_S):
         _answer("the audio device takes no sound")
         os._exit(1)
-    threading.Thread(target=playback.watch, daemon=True).start()
-    _answer(READY)
+    _answer(READY + device.backend)
+    threading.Thread(target=playback.watch, args=(synthesiser.faults,), daemon=True).start()
     while len(record := sys.stdin.buffer.read(RECORD.size)) == RECORD.size:
         stream.add(*RECORD.unpack(record))
     stream.fade_out()
@@ -92,9 +105,9 @@ def serve() -> None:
 
 
 def _answer(line: str) -> None:
-    os.write(sys.stdout.fileno(), f"{line}\n".encode())
+    os.write(sys.stdout.fileno(), f"{plain(line)}\n".encode())
 
 
 if __name__ == "__main__":
-    serve()
+    serve(Bank(Path(sys.argv[1]), sys.argv[2] == WITH_PIANO) if sys.argv[1:] else None)
     os._exit(0)  # unloading numpy would only delay the end

@@ -1,4 +1,4 @@
-"""A small hall round the piano, by convolution with decaying noise."""
+"""A small hall round the players, by convolution with decaying noise."""
 
 from functools import cache
 

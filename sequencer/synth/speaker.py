@@ -1,4 +1,4 @@
-"""The `synth` output: the built-in piano on the system's audio device.
+"""The `synth` output: the built-in sound on the system's audio device.
 
 The sound is made in another process, so that it never holds the scheduler's GIL and numpy is not loaded here.
 """
@@ -8,11 +8,13 @@ import subprocess
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Sequence
+from typing import IO
 
-from pdmfile.files import plain
 from sequencer.errors import OutputError
-from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD
+from sequencer.synth.banks import Bank
+from sequencer.synth.wire import DELAY_MS, PERIOD_MS, PERIODS, READY, RECORD, WITH_PIANO, WITHOUT_PIANO
 
 START_TIMEOUT_S = 15.0
 CLOSE_TIMEOUT_S = 1.0
@@ -28,13 +30,14 @@ class Speaker:
     name = "synth"
     latency_ms = float(DELAY_MS + PERIODS * PERIOD_MS)
 
-    def __init__(self) -> None:
-        self._process = _start_process()
+    def __init__(self, bank: Bank | None = None) -> None:
+        self.notices: deque[str] = deque(maxlen=8)  # such as a bank that was given up, for the owner to drain
+        self._process = _start_process(bank)
         assert self._process.stdin is not None
         self._pipe = self._process.stdin
         self._unsent = bytearray()
         try:
-            self._await_ready()
+            self.sound_system = self._await_ready()
         except BaseException:
             self._process.kill()
             self.close()
@@ -46,7 +49,7 @@ class Speaker:
         """Sound these messages `latency_ms` from now. It does not wait."""
         now_s = time.perf_counter()
         for message in messages:
-            if len(message) == 3:  # the piano obeys no others
+            if len(message) <= 3 and message[0] < 0xF0:  # only channel messages are obeyed
                 self._unsent += RECORD.pack(now_s, message)
         self._flush()
 
@@ -64,17 +67,24 @@ class Speaker:
             self._process.kill()
             self._process.wait()
 
-    def _await_ready(self) -> None:
+    def _await_ready(self) -> str:
         assert self._process.stdout is not None
+        answers = self._process.stdout
         timeout = threading.Timer(START_TIMEOUT_S, self._process.kill)
         timeout.start()
         try:
-            with self._process.stdout as answers:
-                answer = plain(answers.readline().decode(errors="replace")).strip()
+            answer = answers.readline().decode(errors="replace").strip()
         finally:
             timeout.cancel()
-        if answer != READY:
+        threading.Thread(target=self._listen, args=(answers,), daemon=True).start()
+        if not answer.startswith(READY):
             raise OutputError(f"{answer or 'the audio device could not be started'}; {_ADVICE}")
+        return answer.removeprefix(READY)
+
+    def _listen(self, answers: IO[bytes]) -> None:
+        with answers:
+            for line in answers:
+                self.notices.append(line.decode(errors="replace").strip())
 
     def _flush(self) -> None:
         if not self._unsent:
@@ -88,15 +98,23 @@ class Speaker:
             raise _gone() from None
 
 
+def describe_device() -> str:
+    """Open the audio device for a moment, in silence, and say what it is. Raises OutputError."""
+    speaker = Speaker()
+    speaker.close()
+    return f"the default device of {speaker.sound_system}, about {speaker.latency_ms:.0f} ms late"
+
+
 def _gone() -> OutputError:
     return OutputError(f"the audio device has stopped; {_ADVICE}")
 
 
-def _start_process() -> subprocess.Popen[bytes]:
+def _start_process(bank: Bank | None) -> subprocess.Popen[bytes]:
     """Start a fresh interpreter. Unlike multiprocessing, this does not run the caller's script again."""
+    arguments = [str(bank.path), WITH_PIANO if bank.plays_piano else WITHOUT_PIANO] if bank else []
     try:
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "sequencer.synth.device"],
+            [sys.executable, "-P", "-m", "sequencer.synth.device", *arguments],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -107,4 +125,4 @@ def _start_process() -> subprocess.Popen[bytes]:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     except OSError as fault:
-        raise OutputError(f"the built-in piano could not be started: {fault.strerror}; {_ADVICE}") from None
+        raise OutputError(f"the built-in sound could not be started: {fault.strerror}; {_ADVICE}") from None

@@ -5,7 +5,8 @@ from collections import deque
 import numpy as np
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
-from sequencer.synth.piano import NOTE_ON, Piano
+from sequencer.synth.channel import NOTE_ON
+from sequencer.synth.synthesiser import Synthesiser
 from sequencer.synth.wire import DELAY_MS
 
 CLOCK_REQUESTS = 64
@@ -16,8 +17,8 @@ FADE_OUT_S = 0.1
 class Stream:
     """`add` and `fade_out` may be called from one thread while another calls `rests` and `read`."""
 
-    def __init__(self) -> None:
-        self._piano = Piano()
+    def __init__(self, synthesiser: Synthesiser) -> None:
+        self._synthesiser = synthesiser
         self._messages: deque[tuple[float, bytes]] = deque()
         self._origins_s: deque[float] = deque(maxlen=CLOCK_REQUESTS)
         self._rendered_frames = 0
@@ -33,7 +34,7 @@ class Stream:
 
     def rests(self, frames: int, now_s: float) -> bool:
         """Pass over these frames if they are surely silent, which costs far less than reading them."""
-        if self._messages or not self._piano.silent:
+        if self._messages or not self._synthesiser.silent:
             return False
         spare_frames = self._spare.shape[1]
         while spare_frames < frames:
@@ -44,7 +45,7 @@ class Stream:
 
     def read(self, frames: int, now_s: float) -> Sound:
         while self._spare.shape[1] < frames:
-            block = self._piano.render(self._due(self._start_block(now_s)))
+            block = self._synthesiser.render(self._due(self._start_block(now_s)))
             self._spare = np.concatenate([self._spare, block], axis=1)
         sound, self._spare = self._spare[:, :frames], self._spare[:, frames:]
         if self._fade is not None:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from sequencer.synth.audio import RATE_HZ, Wave, rise
-from sequencer.synth.strings import along_keyboard
+from sequencer.synth.piano.strings import along_keyboard
 
 KNOCK_FRAMES = 9600
 VARIANTS = 5  # so that neighbouring keys do not knock alike

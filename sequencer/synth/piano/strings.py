@@ -17,12 +17,13 @@ STRIKE_POINT = 0.122  # of the string's length, which weakens every eighth parti
 SOUNDBOARD_HZ = 115.0  # it radiates little below this
 HIGHEST_DAMPED_KEY = 89
 DB_PER_NEPER = 8.686
+WIDE_HZ = 90.0  # below this a wave is too long to differ much between the ears
 
 # Along the keyboard: values at these keys, with straight lines or even ratios between them.
 _KEYS = (21, 36, 48, 60, 72, 84, 96, 108)
 _STRETCH_CENTS = (-12, -5, -2, -0.5, 1, 4, 9, 18)
 _INHARMONICITY = (2.2e-4, 1.0e-4, 1.2e-4, 3.1e-4, 8.5e-4, 2.3e-3, 6e-3, 1.5e-2)
-_PROMPT_DB_PER_S = (4.0, 5.5, 7.5, 11.5, 16.0, 26.0, 42.0, 65.0)
+_PROMPT_DB_PER_S = (9.0, 14.0, 20.0, 30.0, 40.0, 55.0, 80.0, 110.0)
 _DAMPER_DB_PER_S = (110, 130, 170, 220, 270, 320, 350, 350)
 _HAMMER_HZ = (1400, 1400, 1450, 1500, 1600, 1750, 2200, 3000)  # where a velocity of 64 starts to roll off
 _TILT = (0.7, 0.75, 0.85, 1.05, 1.25, 1.4, 1.5, 1.5)  # partial n has 1/n to this power
@@ -40,7 +41,11 @@ class _Family:
 
 
 # In phase, the strings drive the bridge hard and die fast. Out of phase they linger, and beat.
-_FAMILIES = (_Family(MAX_PARTIALS, 1.0, 1.0, 0.0), _Family(36, 0.2, 0.22, 0.8), _Family(12, 0.08, 0.28, -1.3))
+_FAMILIES = (
+    _Family(MAX_PARTIALS, 1.0, 1.0, 0.0),
+    _Family(36, 0.15, 0.13, 0.8),
+    _Family(12, 0.05, 0.17, -1.3),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Strings:
     decay_per_s: Reals
     damper_per_s: Reals  # what the damper adds to the decay
     shape: NDArray[np.complex128]  # strength and phase, before the hammer
+    ears: NDArray[np.complex128]  # its gain and phase on the left, and in a second row on the right
 
     def struck(self, velocity: int) -> NDArray[np.complex128]:
         """The modes just after a stroke. Velocity changes the colour here, and never the power."""
@@ -92,6 +98,7 @@ def strings_of(key: int) -> Strings:
         decay_per_s=(decay_db_per_s[partial] * decay + loss_db_per_s[partial]) / DB_PER_NEPER,
         damper_per_s=damper_db_per_s[partial] / DB_PER_NEPER * (key <= HIGHEST_DAMPED_KEY),
         shape=shape[partial] * share,
+        ears=_ears(key, hz, chance)[:, partial],
     )
 
 
@@ -112,3 +119,21 @@ def _radiated(key: int, hz: Reals, chance: np.random.Generator) -> NDArray[np.co
     strength *= hz**2 / (hz**2 + SOUNDBOARD_HZ**2) * chance.lognormal(0, 0.35 * unevenness)
     radiated: NDArray[np.complex128] = strength * np.exp(2j * np.pi * chance.random(len(hz)))
     return radiated
+
+
+def place(key: int) -> Reals:
+    """A key's gain on the left and on the right, as the player hears it."""
+    angle = np.interp(key, (21, 108), (0.13 * np.pi, 0.37 * np.pi))
+    return np.array([[np.cos(angle)], [np.sin(angle)]])
+
+
+def _ears(key: int, hz: Reals, chance: np.random.Generator) -> NDArray[np.complex128]:
+    """A soundboard sends each partial to the two ears in different phases.
+
+    About a quarter of a turn makes them unlike, and leaves no partial to cancel on a single loudspeaker.
+    """
+    turns = (
+        chance.uniform(0.2, 0.29, len(hz)) * chance.choice((-1, 1), len(hz)) * hz**2 / (hz**2 + WIDE_HZ**2)
+    )
+    ears: NDArray[np.complex128] = place(key) * np.exp(1j * np.pi * np.array([-turns, turns]))
+    return ears

@@ -1,0 +1,1 @@
+"""Playing sampled instruments, from a SoundFont or from the simple tones that stand in for one."""
