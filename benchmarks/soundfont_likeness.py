@@ -4,8 +4,9 @@
 
 Each program plays three notes, low and soft to high and loud, held for 1 s and released for 0.5 s; each drum
 two strokes. Both players are dry, and have the same gain: no level is matched. A sound's figure is the mean
-absolute difference in dB between the two spectrograms (64 mel bands up to 16 kHz, 43 ms frames, left and right
-apart), over the cells in which either is within 60 dB of the note's loudest. --picture writes spectrograms.png.
+absolute difference in dB between the two spectrograms (64 mel bands up to 16 kHz, 43 ms frames, left and
+right apart), over the cells in which either is within 60 dB of the note's loudest.
+--picture writes spectrograms.png.
 """
 
 import os
@@ -94,7 +95,13 @@ def draw(pairs, figures):
         own = pairs[program * len(NOTES) :][: len(NOTES)]
         for plot, side, name in zip(column, zip(*own, strict=True), ("Agogic", "FluidSynth"), strict=True):
             top_db = max(pair[1].max() for pair in own)
-            plot.imshow(np.concatenate(side, axis=1)[0].T, origin="lower", aspect="auto", vmin=top_db - 80, vmax=top_db)
+            plot.imshow(
+                np.concatenate(side, axis=1)[0].T,
+                origin="lower",
+                aspect="auto",
+                vmin=top_db - 80,
+                vmax=top_db,
+            )
             plot.set_title(f"{name}, program {program + 1}")
     figure.savefig("spectrograms.png")
 

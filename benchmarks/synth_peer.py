@@ -42,7 +42,20 @@ def fluidsynth(messages, bank, *options, gain=0.5) -> Run:
         midi, raw = Path(folder, "in.mid"), Path(folder, "out.raw")
         mido.MidiFile(ticks_per_beat=500, tracks=[track]).save(midi)
         command = ["fluidsynth", "-niq", "-f", os.devnull, "-o", "synth.default-soundfont=", *options]
-        command += ["-g", str(gain), "-r", str(RATE_HZ), "-T", "raw", "-O", "float", "-F", raw, bank.path, midi]
+        command += [
+            "-g",
+            str(gain),
+            "-r",
+            str(RATE_HZ),
+            "-T",
+            "raw",
+            "-O",
+            "float",
+            "-F",
+            raw,
+            bank.path,
+            midi,
+        ]
         cpu_s, peak_mb, _ = measured(command)
         return Run(np.fromfile(raw, np.float32).reshape(-1, 2).T, cpu_s, peak_mb)
 

@@ -12,9 +12,10 @@ import numpy as np
 
 from rules.errors import SettingsWarning
 from sequencer.errors import OutputError
+from sequencer.midi import SOSTENUTO, SUSTAIN
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, audio_library
 from sequencer.synth.banks import AUDIO_SUFFIXES, INSTEAD, Bank
-from sequencer.synth.channel import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL_CHANGE, SOSTENUTO, SUSTAIN
+from sequencer.synth.channel import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL_CHANGE
 from sequencer.synth.limiter import LOOK_AHEAD_FRAMES
 from sequencer.synth.synthesiser import Synthesiser
 

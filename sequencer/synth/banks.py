@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pdmfile.piece import DRUM_CHANNEL, Piece
+from rules.config.folders import config_folder
+from rules.config.tomlfile import made, naming, read_toml, spelled, text, write_toml
 from rules.errors import SettingsError, SettingsWarning
-from rules.folders import config_folder
-from rules.tomlfile import made, naming, read_toml, spelled, text, write_toml
 from sequencer.errors import OutputError
 from sequencer.instruments.families import FAMILIES
 from sequencer.synth.sf2.font import DRUM_BANK, BankError, Font, PresetNumber

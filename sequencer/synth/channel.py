@@ -1,15 +1,14 @@
 """What one MIDI channel has been told: its program, keys, pedals, controllers and bend."""
 
 from pdmfile.piece import DRUM_CHANNEL
+from sequencer.midi import PEDAL_DOWN, SOFT, SOSTENUTO, SUSTAIN
 from sequencer.synth.sf2.font import DRUM_BANK
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL_CHANGE, PROGRAM_CHANGE, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
 BANK, MODULATION, DATA, VOLUME, PAN, EXPRESSION, FINE_DATA = 0, 1, 6, 7, 10, 11, 38
-SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
 OTHER_PARAMETER, PARAMETER_LOW, PARAMETER_HIGH = (98, 99), 100, 101
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
 DEFAULT_VOLUME = 100
-DOWN = 64  # a pedal, from this value
 
 HALF_PEDAL = range(32, 80, 8)  # in these steps a piano's dampers leave its strings
 SOFT_PEDAL_VELOCITY = 0.84  # 3 dB softer, and duller with it
@@ -45,7 +44,7 @@ class Channel:
         return 100 * (semitones - 64 + (high + low / 128 - 64) / 64)
 
     def softened(self, velocity: int) -> int:
-        return round(velocity * SOFT_PEDAL_VELOCITY) if self.controllers[SOFT] >= DOWN else velocity
+        return round(velocity * SOFT_PEDAL_VELOCITY) if self.controllers[SOFT] >= PEDAL_DOWN else velocity
 
     def damping(self, key: int, *, half_pedal: bool) -> float:
         """From 0, for a note that a finger or a pedal holds, to 1 for one that is let go."""
@@ -53,7 +52,7 @@ class Channel:
         if key in self.keys_down or key in self._caught:
             return 0.0
         if not half_pedal:
-            return float(pedal < DOWN)
+            return float(pedal < PEDAL_DOWN)
         steps = len(HALF_PEDAL)
         lifted = min(steps, max(0, (pedal - HALF_PEDAL.start) // HALF_PEDAL.step))
         return float((1 - lifted / steps) ** 2.5)
@@ -77,8 +76,8 @@ class Channel:
 
     def _control(self, number: int, value: int) -> None:
         controllers = self.controllers
-        if number == SOSTENUTO and (value >= DOWN) != (controllers[SOSTENUTO] >= DOWN):
-            self._caught = set(self.keys_down) if value >= DOWN else set()
+        if number == SOSTENUTO and (value >= PEDAL_DOWN) != (controllers[SOSTENUTO] >= PEDAL_DOWN):
+            self._caught = set(self.keys_down) if value >= PEDAL_DOWN else set()
         controllers[number] = value
         if number in (DATA, FINE_DATA) and controllers[PARAMETER_HIGH] == 0:
             if parameter := self._parameters.get(controllers[PARAMETER_LOW]):

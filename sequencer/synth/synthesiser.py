@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sequencer.errors import OutputError
+from sequencer.midi import SOSTENUTO, SUSTAIN
 from sequencer.synth import channel as midi
 from sequencer.synth.audio import BLOCK_FRAMES, Sound, audio_library, silence
 from sequencer.synth.banks import Bank
@@ -20,7 +21,7 @@ from sequencer.synth.sf2.reader import read_font
 from sequencer.synth.sf2.regions import samples_of
 
 _ONE_BYTE = (midi.PROGRAM_CHANGE, midi.PRESSURE)
-_HOLDING = (midi.SUSTAIN, midi.SOSTENUTO, midi.RESET_CONTROLLERS, midi.ALL_NOTES_OFF)
+_HOLDING = (SUSTAIN, SOSTENUTO, midi.RESET_CONTROLLERS, midi.ALL_NOTES_OFF)
 
 
 class Synthesiser:

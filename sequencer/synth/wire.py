@@ -1,8 +1,8 @@
 """What the speaker and its process say to each other.
 
-The process's arguments name the bank. Messages go down its standard input as records. It answers with one line
-on its standard output: READY and its sound system, or why it has no device. Any later line is a notice for the
-user. It ends when its input closes or its device stops.
+The process's arguments name the bank. Messages go down its standard input as records. It answers with one
+line on its standard output: READY and its sound system, or why it has no device. Any later line is a notice
+for the user. It ends when its input closes or its device stops.
 """
 
 import struct

@@ -23,7 +23,7 @@ WIDE_HZ = 90.0  # below this a wave is too long to differ much between the ears
 _KEYS = (21, 36, 48, 60, 72, 84, 96, 108)
 _STRETCH_CENTS = (-12, -5, -2, -0.5, 1, 4, 9, 18)
 _INHARMONICITY = (2.2e-4, 1.0e-4, 1.2e-4, 3.1e-4, 8.5e-4, 2.3e-3, 6e-3, 1.5e-2)
-_PROMPT_DB_PER_S = (9.0, 14.0, 20.0, 30.0, 40.0, 55.0, 80.0, 110.0)
+_PROMPT_DB_PER_S = (9.0, 14.0, 20.0, 35.0, 48.0, 68.0, 88.0, 110.0)
 _DAMPER_DB_PER_S = (110, 130, 170, 220, 270, 320, 350, 350)
 _HAMMER_HZ = (1400, 1400, 1450, 1500, 1600, 1750, 2200, 3000)  # where a velocity of 64 starts to roll off
 _TILT = (0.7, 0.75, 0.85, 1.05, 1.25, 1.4, 1.5, 1.5)  # partial n has 1/n to this power
@@ -43,8 +43,8 @@ class _Family:
 # In phase, the strings drive the bridge hard and die fast. Out of phase they linger, and beat.
 _FAMILIES = (
     _Family(MAX_PARTIALS, 1.0, 1.0, 0.0),
-    _Family(36, 0.15, 0.13, 0.8),
-    _Family(12, 0.05, 0.17, -1.3),
+    _Family(36, 0.13, 0.12, 0.8),
+    _Family(12, 0.06, 0.13, -1.3),
 )
 
 

@@ -2,10 +2,10 @@
 
 The two poles are a conjugate pair, so the filter is the real part of one complex pole's, and a voice's state
 is one complex number. That pole is made digital by the trapezoidal rule, which keeps the state's meaning when
-the cutoff moves. Within a stride the output is then a matrix product, and so is the state from stride to stride.
+the cutoff moves. Within a stride the output is a matrix product, and so is the state from stride to stride.
 """
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,12 +47,12 @@ def _powers(bases: States, count: int) -> States:
     return powers
 
 
-def _pairs(numbers: NDArray[np.complexfloating]) -> Waves:
+def _pairs(numbers: NDArray[Any]) -> Waves:
     """With the real and imaginary parts along a last axis."""
     return numbers.astype(np.complex64, order="C").view(np.float32).reshape(*numbers.shape, 2)
 
 
-def _delayed(responses: NDArray[np.inexact]) -> NDArray[np.inexact]:
+def _delayed(responses: NDArray[Any]) -> NDArray[Any]:
     """For each response, the matrix whose row n is that response, n steps late."""
     count, size = responses.shape
     padded = np.zeros((count, 2 * size), responses.dtype)

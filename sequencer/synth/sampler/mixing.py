@@ -1,5 +1,6 @@
 """One block of all the sampled voices at once: pitch, filter, envelope and pan."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ from sequencer.synth.sampler.resampling import MAX_STEP, resample
 from sequencer.synth.sampler.voice import Voice
 from sequencer.synth.sf2 import generators as g
 
-GAIN = 0.8  # makes MuseScore's piano as loud as ours
+GAIN = 1.0  # at which a General MIDI bank's strings and winds are about as loud as the built-in piano
 BLOCK_S = BLOCK_FRAMES / RATE_HZ
 CUT_S = 0.015  # the fade of a voice that must stop at once
 INAUDIBLE = 3e-5
@@ -49,7 +50,7 @@ _LINES = np.array(
 )
 _LOWEST, _HIGHEST = np.array(g.LOWEST, float), np.array(g.HIGHEST, float)
 _SIDES = np.array([-1.0, 1.0])
-_NEPERS_PER_DB = np.log(10) / 20
+_NEPERS_PER_DB = math.log(10) / 20
 
 
 def mix(voices: Sequence[Voice], table: Table) -> tuple[Sound, NDArray[np.bool_]]:
@@ -107,7 +108,7 @@ def _steps_and_cutoffs(values: Reals, table: Table) -> tuple[Reals, Reals]:
 
 def _quality(values: Reals) -> Reals:
     """With no resonance the filter has no peak."""
-    return np.exp(values[:, g.RESONANCE] * (_NEPERS_PER_DB / 10)) * 0.5**0.5
+    return np.exp(values[:, g.RESONANCE] * (_NEPERS_PER_DB / 10)) * math.sqrt(0.5)
 
 
 def _gains(values: Reals) -> Reals:

@@ -1,4 +1,4 @@
-"""Simple tones and drums that stand in for a SoundFont: a small bank that is computed, and played as any other."""
+"""Simple tones and drums that stand in for a SoundFont: a small computed bank, played as any other."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,9 +1,10 @@
-"""Playing the piano in virtual time, and measuring what comes out."""
+"""Playing the synthesiser in virtual time, and measuring what comes out."""
 
 import numpy as np
 
 from sequencer.synth.audio import RATE_HZ
-from sequencer.synth.wav import perform
+from sequencer.synth.audio_file import perform
+from sequencer.synth.synthesiser import Synthesiser
 
 
 def on(ms, key, velocity=64, channel=1):
@@ -18,10 +19,22 @@ def control(ms, number, value, channel=1):
     return ms, bytes([0xAF + channel, number, value])
 
 
-def play(messages, ms):
+def program(ms, number, channel=1):
+    """From 0."""
+    return ms, bytes([0xBF + channel, number])
+
+
+def bend(ms, share, channel=1):
+    high, low = divmod(min(0x3FFF, round((1 + share) * 0x2000)), 128)
+    return ms, bytes([0xDF + channel, low, high])
+
+
+def play(messages, ms, bank=None, *, room=True):
     """The first `ms` of the sound, with whatever is held still held."""
     frames, blocks = round(ms * RATE_HZ / 1000), []
-    for block in perform([*messages, (ms + 20, b"\xfe")]):
+    synthesiser = Synthesiser(room=room)
+    synthesiser.use_bank(bank)
+    for block in perform([*messages, (ms + 20, b"\xfe")], synthesiser):
         blocks.append(block)
         if len(blocks) > ms / 10 + 1:
             return np.concatenate(blocks, axis=1)[:, :frames].astype(float)

@@ -5,9 +5,10 @@ import pytest
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ
 from sequencer.synth.limiter import CEILING, LOOK_AHEAD_FRAMES, Limiter
-from sequencer.synth.piano import MAX_VOICES, Piano
-from sequencer.synth.strings import strings_of
-from sequencer.synth.voice import Voice
+from sequencer.synth.piano.piano import MAX_VOICES
+from sequencer.synth.piano.strings import strings_of
+from sequencer.synth.piano.voice import Voice
+from sequencer.synth.synthesiser import Synthesiser
 from tests.sequencer.synth.listening import (
     between,
     control,
@@ -58,7 +59,23 @@ def test_the_bass_rings_longer():
     sounds = [play([on(0, key)], 1100) for key in (30, 54, 78, 102)]
     falls_db = [level_db(sound, 0, 100) - level_db(sound, 1000, 1100) for sound in sounds]
     assert falls_db == sorted(falls_db)
-    assert falls_db[0] < 8 and falls_db[-1] > 25
+
+
+@pytest.mark.parametrize(
+    ("key", "first_db", "later_db"),
+    [(36, (9, 17), (17, 23)), (60, (21, 23), (28, 30)), (84, (24, 31), (39, 42))],
+)
+def test_the_fall_after_one_second_and_three_is_a_real_pianos(key, first_db, later_db):
+    """The ranges are those of two recorded grands."""
+    sound = play([on(0, key, 90)], 2900)
+    for ms, (low_db, high_db) in ((1000, first_db), (2800, later_db)):
+        assert low_db - 3 < level_db(sound, 0, 100) - level_db(sound, ms, ms + 100) < high_db + 3
+
+
+def test_the_ears_differ_as_at_a_real_piano_and_one_loudspeaker_loses_no_key():
+    sounds = [play([on(0, key, 90)], 300, room=False) for key in range(36, 100, 3)]
+    assert abs(np.mean([np.corrcoef(sound)[0, 1] for sound in sounds])) < 0.3
+    assert min(sound.mean(axis=0).std() / sound.std() for sound in sounds) > 0.6
 
 
 def test_a_fast_decay_gives_way_to_a_slow_one_that_beats():
@@ -93,12 +110,15 @@ def test_the_bass_is_on_the_left_and_the_room_differs_between_the_ears():
         ([on(100, 60, 0)], False),
         ([off(100, 61)], True),
         ([off(100, 60, channel=2)], True),
-        ([control(50, 64, 64), off(100, 60)], True),
-        ([control(50, 64, 63), off(100, 60)], False),
+        ([control(50, 64, 80), off(100, 60)], True),
+        ([control(50, 64, 31), off(100, 60)], False),
         ([control(50, 64, 127, channel=2), off(100, 60)], False),
         ([control(50, 64, 127), off(60, 60), control(100, 64, 0)], False),
         ([control(50, 64, 127), control(100, 64, 0)], True),
         ([control(50, 64, 127), off(60, 60), control(100, 64, 0), control(100, 64, 127)], False),
+        ([control(50, 66, 127), off(100, 60)], True),
+        ([off(40, 60), control(50, 66, 127)], False),
+        ([control(50, 66, 127), off(60, 60), control(100, 66, 0)], False),
         ([control(100, 123, 0)], False),
         ([control(100, 123, 0, channel=2)], True),
         ([control(50, 64, 127), control(100, 123, 0)], True),
@@ -109,7 +129,7 @@ def test_the_bass_is_on_the_left_and_the_room_differs_between_the_ears():
 def test_dampers_and_pedal(messages, rings):
     sound = play([on(0, 60), *messages], 900)
     fall_db = level_db(sound, 0, 100) - level_db(sound, 800, 900)
-    assert fall_db < 15 if rings else fall_db > 35
+    assert fall_db < 25 if rings else fall_db > 35
 
 
 @pytest.mark.parametrize(
@@ -127,9 +147,9 @@ def test_pan(value, empty_side):
     assert np.abs(sound[empty_side]).max() < 1e-6 < 0.05 < np.abs(sound[1 - empty_side]).max()
 
 
-def test_percussion_and_other_messages_make_no_sound():
+def test_other_messages_make_no_sound():
     others = [b"", b"\xfe", b"\xc0\x05", b"\xe0\x00\x40", b"\xf0\x7e\xf7", b"\x90\xff\x40", b"\x90\x40"]
-    assert not play([on(0, 60, channel=10), *((0, message) for message in others)], 100).any()
+    assert not play([(0, message) for message in others], 100).any()
 
 
 @pytest.mark.parametrize("frame", [0, 1, 359, 479, 480, 1000])
@@ -142,12 +162,13 @@ def test_an_onset_falls_on_its_frame_and_sounds_the_same_wherever_that_is(frame)
 def test_a_voice_is_the_sum_of_its_decaying_modes():
     strings, voice = strings_of(50), Voice(50, 80)
     modes = strings.struck(80) * voice.level
-    wave = np.zeros(RATE_HZ // 2, np.float32)
-    for piece in np.array_split(wave, 77):
+    sound = np.zeros((2, RATE_HZ // 2), np.float32)
+    for piece in np.array_split(sound, 77, axis=1):
         voice.play(piece)
     frames = np.arange(RATE_HZ // 4, RATE_HZ // 2, 7)  # after the knock
     exponents = 2j * np.pi * strings.frequency_hz - strings.decay_per_s
-    assert np.allclose(wave[frames], (np.exp(np.outer(frames / RATE_HZ, exponents)) @ modes).real, atol=5e-4)
+    expected = (modes * strings.ears) @ np.exp(np.outer(exponents, frames / RATE_HZ))
+    assert np.allclose(sound[:, frames], expected.real, atol=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -189,7 +210,7 @@ def test_the_limiter_turns_a_tone_down_without_bending_it_and_recovers():
 
 
 def test_a_storm_stays_finite_and_bounded_and_then_falls_silent():
-    chance, piano = random.Random(1), Piano()
+    chance, piano = random.Random(1), Synthesiser()
     for _ in range(60):
         messages = [
             (frame, bytes([chance.choice((0x90, 0x91, 0x92, 0x80, 0xB0)), *chance.choices(range(128), k=2)]))

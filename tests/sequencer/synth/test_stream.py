@@ -6,6 +6,7 @@ import pytest
 from sequencer.synth.audio import RATE_HZ
 from sequencer.synth.limiter import LOOK_AHEAD_FRAMES
 from sequencer.synth.stream import Stream
+from sequencer.synth.synthesiser import Synthesiser
 from sequencer.synth.wire import DELAY_MS
 from tests.sequencer.synth.listening import between, level_db, on, play, sharpest_corner
 
@@ -14,7 +15,7 @@ START_S = 5000.0
 
 def run(messages, requests):
     """Serve (seconds, frames) requests, giving the stream each message only once it has been sent."""
-    stream, waiting, sound = Stream(), list(messages), []
+    stream, waiting, sound = Stream(Synthesiser()), list(messages), []
     for now_s, frames in requests:
         while waiting and waiting[0][0] / 1000 <= now_s:
             ms, message = waiting.pop(0)
@@ -51,7 +52,7 @@ def test_notes_sent_during_a_stall_are_dropped_and_later_ones_are_on_time():
 
 
 def test_fading_out_ends_in_silence_without_a_click():
-    stream = Stream()
+    stream = Stream(Synthesiser())
     stream.add(0, on(0, 48)[1])
     sound = [stream.read(480, n / 100) for n in range(10)]
     stream.fade_out()
