@@ -21,8 +21,9 @@ import mido
 
 from sequencer.errors import OutputError
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ
+from sequencer.synth.audio_file import perform
 from sequencer.synth.soundfont import render_soundfont
-from sequencer.synth.wav import perform
+from sequencer.synth.synthesiser import Synthesiser
 
 KEYS = range(28, 92, 2)
 SECONDS = 30
@@ -40,7 +41,7 @@ def strokes(seconds: int) -> list[tuple[float, bytes]]:
 
 def piano_s() -> float:
     start = time.process_time()
-    for _ in islice(perform(strokes(SECONDS)), SECONDS * RATE_HZ // BLOCK_FRAMES):
+    for _ in islice(perform(strokes(SECONDS), Synthesiser()), SECONDS * RATE_HZ // BLOCK_FRAMES):
         pass
     return time.process_time() - start
 

@@ -43,8 +43,8 @@ class _Family:
 # In phase, the strings drive the bridge hard and die fast. Out of phase they linger, and beat.
 _FAMILIES = (
     _Family(MAX_PARTIALS, 1.0, 1.0, 0.0),
-    _Family(36, 0.13, 0.12, 0.8),
-    _Family(12, 0.06, 0.13, -1.3),
+    _Family(36, 0.13, 0.13, 0.8),
+    _Family(12, 0.06, 0.14, -1.3),
 )
 
 
