@@ -15,12 +15,12 @@ from tui.running.live_run import LiveRun
 _POLL_S = 0.05
 _RING_S = 1.5  # the built-in piano's last chord dies away
 _BETWEEN_PIECES_S = 2.0
-_LAST_WORDS_S = 0.5  # an engine that is ending pauses first
+_ENDING_S = 0.5  # an engine that is ending pauses first
 _SIGNAL_STATUS = 128
 
 
 def play_headless(live_run: LiveRun) -> int:
-    watch = _Watch(live_run.session, steered=bool(live_run.osc or live_run.control))
+    monitor = _Monitor(live_run.session, steered=bool(live_run.osc or live_run.control))
     if live_run.silence:
         console.say(live_run.silence)
     live_run.start()
@@ -28,17 +28,17 @@ def play_headless(live_run: LiveRun) -> int:
         if index:
             live_run.go_to(index)
             live_run.session.send(c.Play())
-        watch.until_over()
+        monitor.until_over()
         if index + 1 < len(live_run.sources):
-            watch.linger(_BETWEEN_PIECES_S)
+            monitor.linger(_BETWEEN_PIECES_S)
         elif live_run.session.report.output == SYNTH:
-            watch.linger(_RING_S)
-        if watch.ended_by:
-            return _SIGNAL_STATUS + watch.ended_by
+            monitor.linger(_RING_S)
+        if monitor.ended_by:
+            return _SIGNAL_STATUS + monitor.ended_by
     return 0
 
 
-class _Watch:
+class _Monitor:
     """Handlers only take note of a signal, since one can arrive in the middle of a send."""
 
     def __init__(self, session: Session, *, steered: bool) -> None:
@@ -52,16 +52,16 @@ class _Watch:
 
     def until_over(self) -> None:
         self._session.sync()
-        while self._turn() and not self._session.wait_for(self._session.is_over, _POLL_S):
+        while self._poll() and not self._session.wait_for(self._session.is_over, _POLL_S):
             if not self._steered:
-                self._refuse_a_halt()
+                self._fail_if_stuck()
 
     def linger(self, duration_s: float) -> None:
         for _ in range(round(duration_s / _POLL_S)):
-            if self._turn():
+            if self._poll():
                 self._session.wait_for(lambda: False, _POLL_S)
 
-    def _turn(self) -> bool:
+    def _poll(self) -> bool:
         session = self._session
         while self._signals:
             number = self._signals.popleft()
@@ -78,10 +78,10 @@ class _Watch:
             self._fault = fault
         return not self.ended_by
 
-    def _refuse_a_halt(self) -> None:
+    def _fail_if_stuck(self) -> None:
         report, state = self._session.report, self._session.snapshot.state
         if state in ("paused", "waiting") and not (report.fault or report.snapshot.cued):
-            self.linger(_LAST_WORDS_S)
+            self.linger(_ENDING_S)
             if self._session.snapshot.state == state and not self.ended_by:
                 why = "paused" if state == "paused" else "waiting for a tap"
                 raise OutputError(f"the music is {why}, and only --osc or --control could move it on")

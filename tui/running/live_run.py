@@ -116,8 +116,8 @@ class LiveRun:
             if self.args.record:
                 self.session.record(self.args.record)
 
-    def use_output(self, name: str, hushed: Callable[[], bool] = lambda: False) -> None:
-        """Move to the output that a person chose, with its instrument, and go on unless `hushed` by then."""
+    def use_output(self, name: str, halted: Callable[[], bool] = lambda: False) -> None:
+        """Move to the output that a person chose, with its instrument, and go on unless `halted` by then."""
         resume = self.session.sync().state in UNDER_WAY
         self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
         try:
@@ -125,7 +125,7 @@ class LiveRun:
             if is_port(name) or self.session.report.output == SYNTH:
                 self._remember(output=self.session.report.output)
         finally:
-            self.session.send(*[c.Play(at_once=True)] * (resume and not hushed()))
+            self.session.send(*[c.Play(at_once=True)] * (resume and not halted()))
 
     def use_instrument(self, instrument: Instrument) -> None:
         """Choose the present output's instrument. Until then, `--instrument` holds for every output."""

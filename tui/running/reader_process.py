@@ -29,12 +29,12 @@ def piece_from_process(
     if locate(source).suffix.lower() in _LIGHT:
         return inputs.piece_from(source, args, progress)
     context = multiprocessing.get_context("spawn")
-    news, sender = context.Pipe(duplex=False)
+    receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(source, args, sender), name="reader", daemon=True)
     process.start()
     sender.close()
     try:
-        while not isinstance(item := news.recv(), Piece):
+        while not isinstance(item := receiver.recv(), Piece):
             if isinstance(item, Warning):
                 warnings.warn(item, stacklevel=2)
             elif isinstance(item, Exception):
@@ -46,7 +46,7 @@ def piece_from_process(
     finally:
         process.kill()
         process.join()
-        news.close()
+        receiver.close()
     return item
 
 

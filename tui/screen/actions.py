@@ -1,18 +1,13 @@
 """What the keys do that needs no dialog."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from rules.errors import SettingsError
 from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion
 from sequencer import commands as c
 from sequencer.rehearsal import BATONS
 from tui.screen.controller import Controller
-
-if TYPE_CHECKING:
-    from tui.screen.app import AgogicApp
+from tui.screen.host import Host
 
 _EMOTION_GLIDE_MS = 1500.0
 _TEMPO_STEP = 0.05
@@ -23,7 +18,7 @@ _BATON_WORDS = {
 }
 
 
-def play_or_pause(app: AgogicApp) -> None:
+def play_or_pause(app: Host) -> None:
     controller = app.controller
     if controller.session.death:
         revived = "A new engine is ready where the old one left off; space plays."
@@ -83,7 +78,7 @@ def keep(controller: Controller) -> None:
     controller.messages.say("These settings are kept; change some, and a compares the two.")
 
 
-def spotlight(app: AgogicApp) -> None:
+def spotlight(app: Host) -> None:
     sliders, lit = app.main.sliders, app.controller.aid("spotlight")
     rule = sliders.current.rule if sliders.active else None
     if rule is None and lit is None:
@@ -99,7 +94,7 @@ def mark_loop(controller: Controller, *, start: bool) -> None:
     controller.rehearse(loop=(bar, max(bar, last)) if start else (min(bar, first), bar))
 
 
-def learn(app: AgogicApp) -> None:
+def learn(app: Host) -> None:
     """Each press moves on to the next thing that could be learned here, and the last gives up."""
     control = app.controller.live_run.control
     if control is None:

@@ -4,7 +4,9 @@ import asyncio
 import gc
 import os
 import time
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 
 from rich.console import RenderableType
 from textual import events
@@ -19,7 +21,7 @@ from tui.screen.controller import Controller
 from tui.screen.dialogs.dialog import Dialog
 from tui.screen.exits import Exits
 from tui.screen.forecast import Forecast
-from tui.screen.keys import BY_KEY, EVERYWHERE
+from tui.screen.host import Action
 from tui.screen.main import MainScreen
 from tui.screen.set_list import AutoAdvance
 
@@ -27,7 +29,8 @@ _FRAME_S = 1 / 20
 _COVERED_FRAME_S = 1 / 4  # under a dialog, Textual composes the whole screen for any change
 _IDLE_S = 0.1  # between looks at the engine while nothing moves
 _ANSWER_S = 0.012  # the engine has a core to itself for this long after a key, and by then it has answered
-_LIVELY_S = 0.5  # frames keep their pace for this long after the last change
+_ACTIVE_S = 0.5  # frames keep their pace for this long after the last change
+_EVERYWHERE = ("ctrl+x", "ctrl+z", "ctrl+c", "ctrl+q")  # these keys work in dialogs too
 _THEME = Theme(
     "agogic",
     primary=colours.hex_of(colours.ACCENT),
@@ -54,9 +57,9 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.register_theme(_THEME)
         self.theme = _THEME.name if self.colours.grounds else "ansi-dark"
         self.failure: Exception | None = None
-        self.exits = Exits(self, terminal)
         self._woken = asyncio.Event()
         self.controller = Controller(live_run, self._woken.set)
+        self.exits = Exits(self, self.controller, terminal)
         self.controller.forecast.follow(live_run.session)
         self._drawn_s = 0.0
         self._auto_advance = AutoAdvance(self.controller)
@@ -71,8 +74,15 @@ class AgogicApp(App[None], inherit_bindings=False):
             raise self.failure
         return self.exits.status
 
+    @cached_property
+    def _actions(self) -> Mapping[str, Action]:
+        """The table of keys imports every dialog, so it waits until the music has started."""
+        from tui.screen.keys import BY_KEY
+
+        return BY_KEY
+
     def get_default_screen(self) -> MainScreen:
-        self.main = MainScreen(self)
+        self.main = MainScreen(self.controller, self.colours, self.press)
         return self.main
 
     def on_mount(self) -> None:
@@ -84,6 +94,7 @@ class AgogicApp(App[None], inherit_bindings=False):
     def _begin(self) -> None:
         """The first picture is up, so the music starts with nothing else to compete with it."""
         self.controller.live_run.start()
+        self._actions  # noqa: B018 (loaded now, so that the first key does not wait)
         if not gc.isenabled():
             gc.freeze()  # or each full collection would walk all of Textual, and hold up a tap
             gc.enable()
@@ -104,8 +115,8 @@ class AgogicApp(App[None], inherit_bindings=False):
         if isinstance(event, events.Paste):
             if dialog:
                 dialog.take_text(event.text.strip())
-        elif dialog is None or event.key in EVERYWHERE:
-            self.press(event.key if event.key in BY_KEY else (event.character or "").lower())
+        elif dialog is None or event.key in _EVERYWHERE:
+            self.press(event.key if event.key in self._actions else (event.character or "").lower())
         elif event.key == "escape":
             dialog.close()
         elif event.character and event.is_printable:
@@ -114,9 +125,9 @@ class AgogicApp(App[None], inherit_bindings=False):
             dialog.take_key(event.key)
 
     def press(self, key: str) -> None:
-        if key in BY_KEY:
+        if key in self._actions:
             with self.controller.messages.catching():
-                BY_KEY[key].run(self)
+                self._actions[key].run(self)
             self.controller.wake()
 
     def panic(self, *renderables: RenderableType) -> None:
@@ -129,14 +140,14 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.panic()
 
     async def _draw_frames(self) -> None:
-        session, seen, lively_s = self.controller.session, None, 0.0
+        session, seen, active_s = self.controller.session, None, 0.0
         while self.is_running:  # Textual removes the screens before it cancels this
             started_s = time.monotonic()
             if session.report is not seen or self._woken.is_set() or self.controller.jobs.busy:
-                seen, lively_s = session.report, started_s + _LIVELY_S
+                seen, active_s = session.report, started_s + _ACTIVE_S
             self._woken.clear()
             await self._frame()
-            if started_s > lively_s and session.snapshot.state not in UNDER_WAY:
+            if started_s > active_s and session.snapshot.state not in UNDER_WAY:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._woken.wait(), _IDLE_S)
                 await asyncio.sleep(_ANSWER_S)
@@ -150,9 +161,8 @@ class AgogicApp(App[None], inherit_bindings=False):
         with controller.messages.catching():
             controller.jobs.finish()
             self._auto_advance.check()
-        if (
-            controller.forecast.piece is not session.piece and not controller.jobs.busy
-        ):  # a job failed after loading it
+        # A job may have failed after it loaded the piece.
+        if controller.forecast.piece is not session.piece and not controller.jobs.busy:
             controller.forecast = Forecast(session.piece)
         if controller.forecast.piece is session.piece:
             controller.forecast.follow(session)

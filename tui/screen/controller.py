@@ -1,4 +1,4 @@
-"""The conductor's controller: what the widgets and dialogs share, and their way to the engine."""
+"""The state that the widgets and dialogs share, and the commands that they send to the engine."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -29,7 +29,7 @@ class Controller:
         self.forecast = Forecast(self.session.piece)
         self.palette_name = live_run.setup.palette.name
         self.goes_on = len(live_run.sources) > 1  # to the next piece of the set list, unasked
-        self.hushed = False  # after a panic, nothing may start the music but a person
+        self.halted = False  # after a panic, nothing may start the music but a person
         self.wake = wake  # asks for a frame soon
         self._asked: dict[str, tuple[float, Any]] = {}
 
@@ -54,7 +54,7 @@ class Controller:
         self._asked.clear()
         self._ask({}, *commands)
         if any(isinstance(command, c.Panic | c.Play | c.PlayOrPause | c.Tap) for command in commands):
-            self.hushed = c.Panic() in commands
+            self.halted = c.Panic() in commands
 
     def value(self, name: str) -> float:
         return float(self._latest(name, self.snapshot.values[name]))

@@ -1,19 +1,16 @@
 """Every way out of the interface. Each silences the instrument before it does anything else."""
 
-from __future__ import annotations
-
 import asyncio
 import os
 import signal
 import sys
 import threading
-from typing import TYPE_CHECKING
+
+from textual.app import App
 
 from sequencer import commands as c
-
-if TYPE_CHECKING:
-    from tui.running.terminal import Terminal
-    from tui.screen.app import AgogicApp
+from tui.running.terminal import Terminal
+from tui.screen.controller import Controller
 
 _ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 _SIGNAL_STATUS = 128
@@ -25,10 +22,10 @@ _SILENCE_S = 0.3
 class Exits:
     """With no terminal, as under test, it leaves signals and the process alone."""
 
-    def __init__(self, app: AgogicApp, terminal: Terminal | None) -> None:
+    def __init__(self, app: App[None], controller: Controller, terminal: Terminal | None) -> None:
         self.status = 0
         self.leaving = False
-        self._app, self._terminal = app, terminal
+        self._app, self._controller, self._terminal = app, controller, terminal
         self._watchdog = threading.Timer(_TEARDOWN_S, self._give_up)
         self._watchdog.daemon = True
         self._ending = [
@@ -60,7 +57,7 @@ class Exits:
         if self.leaving:
             return
         self.leaving, self.status = True, status
-        self._app.controller.live_run.close()
+        self._controller.live_run.close()
         if self._terminal:
             self._watchdog.start()
         self._app.exit()
@@ -70,9 +67,9 @@ class Exits:
 
     def suspend(self, *, whole_job: bool = False) -> None:
         """Ctrl-Z is for the whole job, or a script that started us would keep the shell waiting."""
-        controller = self._app.controller
+        controller = self._controller
         controller.send(c.Pause())
-        controller.hushed = True
+        controller.halted = True
         controller.messages.say("Paused; space goes on.")
         if sys.platform != "win32" and self._terminal and not self.leaving:
             controller.session.sync(_SILENCE_S)

@@ -1,4 +1,4 @@
-"""The piece as the display needs it: what was heard behind the playhead, and what the settings foretell."""
+"""The piece as the display needs it: what was heard behind the playhead, and what the settings predict."""
 
 import math
 import time
@@ -42,7 +42,7 @@ class Forecast:
         margin = max(0, _LEAST_RANGE - max(pitches) + min(pitches)) // 2
         self.lowest, self.highest = min(pitches) - margin, max(pitches) + margin
         self.now = 0  # the playhead's column
-        self.edition = 0  # counts the changes to the picture, besides the playhead's
+        self.revision = 0  # counts the changes to the picture, besides the playhead's
         self._onsets_ms = [note.time_ms for note in piece.notes]
         self._reach_ms = min(_LONGEST_MS, max((note.length_ms for note in piece.notes), default=0.0))
         self._settings: object = None
@@ -52,14 +52,14 @@ class Forecast:
         self._forecast_s = -math.inf
         self._heard: dict[int, Mark] = {}
         self._rates: dict[int, float] = {}
-        self._foretold: dict[int, Mark] = {}
-        self._foretold_rates: dict[int, float] = {}
+        self._predicted: dict[int, Mark] = {}
+        self._predicted_rates: dict[int, float] = {}
 
     def column(self, time_ms: float) -> int:
         return math.floor(time_ms / self.column_ms + 0.5)
 
     def follow(self, session: Session) -> None:
-        """Take in the engine's news. This comes before any drawing."""
+        """Read the engine's latest report. This comes before any drawing."""
         snapshot, heard, now_s = session.snapshot, session.heard, time.monotonic()
         live = snapshot.values, snapshot.options, snapshot.rehearsal
         settings = live, session.styling, session.instrument
@@ -69,8 +69,8 @@ class Forecast:
             self._instrument = session.instrument
             self._shaper = Shaper(self.piece, Styling.of(session.styling, snapshot.position_ms))
             self._forecast_s = now_s
-            self._foretold, self._foretold_rates = {}, {}
-            self.edition += 1
+            self._predicted, self._predicted_rates = {}, {}
+            self.revision += 1
         if snapshot.rate:
             start = before + 1 if 0 < self.now - before < _LEAP_COLUMNS else self.now
             self._rates |= dict.fromkeys(range(start, self.now + 1), snapshot.rate)
@@ -86,7 +86,7 @@ class Forecast:
         for index in range(max(start, end - _MOST_NOTES), end):
             mark = self._heard.get(index)
             if mark is None or mark.first > self.now:
-                mark = self._foretold.get(index) or self._forecast(index)
+                mark = self._predicted.get(index) or self._forecast(index)
             if mark.last >= first and sounds(notes[index]):
                 yield mark
 
@@ -94,17 +94,17 @@ class Forecast:
         """Nominal ms per real ms."""
         if column <= self.now and column in self._rates:
             return self._rates[column]
-        if column not in self._foretold_rates:
+        if column not in self._predicted_rates:
             shape = self._weights.shape(column * self.column_ms)
-            self._foretold_rates[column] = self._weights.tempo * shape
-        return self._foretold_rates[column]
+            self._predicted_rates[column] = self._weights.tempo * shape
+        return self._predicted_rates[column]
 
     def _forecast(self, index: int) -> Mark:
         note = self.piece.notes[index]
         first = self.column(note.time_ms)
         shape = self._shaper.shape(index, self._weights, self._weights.tempo, self._instrument)
         end = self.column(shape.release_ms)
-        mark = self._foretold[index] = Mark(note.pitch, first, max(first, end - 1), shape.level_db)
+        mark = self._predicted[index] = Mark(note.pitch, first, max(first, end - 1), shape.level_db)
         return mark
 
 

@@ -1,41 +1,17 @@
 """Every key. The bindings, the help, the command palette and the manual's test all go by this table."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING
 
 from rules.palettes.palette_file import EMOTIONS
 from sequencer import commands as c
 from tui.screen import actions, set_list
-
-if TYPE_CHECKING:
-    from tui.screen.app import AgogicApp
-
-Run = Callable[["AgogicApp"], object]
-ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
-EVERYWHERE = ("ctrl+x", "ctrl+z", "ctrl+c", "ctrl+q")  # these work in dialogs too
+from tui.screen.dialogs import bars, devices, help, options, palettes, pieces, rehearsal, takes
+from tui.screen.host import Action, Host
+from tui.screen.widgets.control import ARROWS
 
 
-@dataclass(frozen=True)
-class Action:
-    keys: tuple[str, ...]
-    title: str
-    run: Run
-
-
-def _key(keys: str, title: str, run: Run) -> Action:
+def _key(keys: str, title: str, run: Callable[[Host], object]) -> Action:
     return Action(tuple(keys.split()), title, run)
-
-
-def _dialog(keys: str, title: str, name: str) -> Action:
-    """A dialog's module is imported when it is first opened, so that the start stays quick."""
-    module, function = name.split(".")
-    return _key(
-        keys, title, lambda app: getattr(import_module(f"tui.screen.dialogs.{module}"), function)(app)
-    )
 
 
 def _arrow(key: str, title: str) -> list[Action]:
@@ -56,8 +32,8 @@ GROUPS: dict[str, list[Action]] = {
         _key("x ctrl+x", "Panic: release every key and pedal", lambda app: actions.panic(app.controller)),
         _key(",", "A bar back", lambda app: app.controller.go_to_index(app.controller.bar_index() - 1)),
         _key(".", "A bar on", lambda app: app.controller.go_to_index(app.controller.bar_index() + 1)),
-        _dialog("g", "Go to a bar", "bars.go_to_bar"),
-        _dialog("o", "Open a piece or a file", "pieces.choose_piece"),
+        _key("g", "Go to a bar", bars.go_to_bar),
+        _key("o", "Open a piece or a file", pieces.choose_piece),
         _key("<", "Previous piece of the set list", lambda app: set_list.turn(app.controller, -1)),
         _key(">", "Next piece of the set list", lambda app: set_list.turn(app.controller, 1)),
     ],
@@ -76,27 +52,27 @@ GROUPS: dict[str, list[Action]] = {
     ],
     "Expression": [
         *(_emotion(number, name) for number, name in enumerate(EMOTIONS, 1)),
-        _dialog("p", "Choose a palette", "palettes.choose_palette"),
-        _dialog("ctrl+s", "Save the settings as a palette", "palettes.save_settings"),
-        _dialog("y", "Choose an articulation style", "palettes.choose_style"),
+        _key("p", "Choose a palette", palettes.choose_palette),
+        _key("ctrl+s", "Save the settings as a palette", palettes.save_settings),
+        _key("y", "Choose an articulation style", palettes.choose_style),
         _key(
             "u", "Bresin's articulation curves on or off", lambda app: actions.switch_curves(app.controller)
         ),
-        _dialog("e", "Options: articulation, pedal, hammer", "options.show_options"),
+        _key("e", "Options: articulation, pedal, hammer", options.show_options),
     ],
     "Conducting": [
         _key("t", "Tap a beat", lambda app: app.controller.send(c.Tap())),
         _key("b", "Baton: off, follow or strict", lambda app: actions.next_baton(app.controller)),
-        _dialog("c", "Choose a MIDI controller", "devices.choose_control"),
+        _key("c", "Choose a MIDI controller", devices.choose_control),
         _key("n", "Learn a knob for the slider or pad", actions.learn),
-        _dialog("r", "Record a take, or end the recording", "takes.record"),
-        _dialog("ctrl+r", "Replay a take", "takes.choose_take"),
-        _dialog("w", "Save what was just played", "takes.save_performance"),
+        _key("r", "Record a take, or end the recording", takes.record),
+        _key("ctrl+r", "Replay a take", takes.choose_take),
+        _key("w", "Save what was just played", takes.save_performance),
     ],
     "Rehearsing": [
-        _dialog("h", "Rehearsal: beat, count-in, transpose, clock", "rehearsal.show_rehearsal"),
-        _dialog("v", "Voices: mute, solo and balance", "rehearsal.show_voices"),
-        _dialog("l", "Loop some bars, or end the loop", "bars.loop"),
+        _key("h", "Rehearsal: beat, count-in, transpose, clock", rehearsal.show_rehearsal),
+        _key("v", "Voices: mute, solo and balance", rehearsal.show_voices),
+        _key("l", "Loop some bars, or end the loop", bars.loop),
         _key("[", "Start the loop at this bar", lambda app: actions.mark_loop(app.controller, start=True)),
         _key("]", "End the loop with this bar", lambda app: actions.mark_loop(app.controller, start=False)),
         _key(
@@ -109,11 +85,11 @@ GROUPS: dict[str, list[Action]] = {
         _key("*", "Spotlight: this rule alone, exaggerated", actions.spotlight),
     ],
     "The program": [
-        _dialog("d", "Choose the output", "devices.choose_output"),
-        _dialog("i", "Choose the instrument", "devices.choose_instrument"),
-        _dialog("ctrl+p", "Command palette", "help.choose_command"),
-        _dialog("? f1", "Help", "help.show_help"),
-        _dialog("!", "Show all messages", "help.show_messages"),
+        _key("d", "Choose the output", devices.choose_output),
+        _key("i", "Choose the instrument", devices.choose_instrument),
+        _key("ctrl+p", "Command palette", lambda app: help.choose_command(app, GROUPS)),
+        _key("? f1", "Help", lambda app: help.show_help(app, GROUPS)),
+        _key("!", "Show all messages", help.show_messages),
         _key("ctrl+z", "Pause, and go to the shell", lambda app: app.exits.suspend(whole_job=True)),
         _key("q ctrl+q ctrl+c", "Quit", lambda app: app.exits.leave()),
     ],

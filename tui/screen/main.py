@@ -1,15 +1,15 @@
 """The main screen: its panels, and how they share the room."""
 
-from __future__ import annotations
-
 import asyncio
 import time
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.screen import Screen
 
+from tui.screen.colours import Colours
+from tui.screen.controller import Controller
 from tui.screen.widgets.control import Control
 from tui.screen.widgets.footer import Footer
 from tui.screen.widgets.header import Header
@@ -21,12 +21,9 @@ from tui.screen.widgets.sliders import Sliders
 from tui.screen.widgets.status import Status, Trouble
 from tui.screen.widgets.traces import Traces
 
-if TYPE_CHECKING:
-    from tui.screen.app import AgogicApp
-
 _FIXED_LINES = 6  # header, position, hint, status and footer
 _CONTROLS_SHARE = 0.54
-_BREATH_S = 0.001
+_YIELD_S = 0.001
 _ROOMY_LINES = 30
 _LEAST_PAD = 32  # columns
 
@@ -45,9 +42,8 @@ class MainScreen(Screen[None]):
     pad: EmotionPad
     sliders: Sliders
 
-    def __init__(self, app: AgogicApp) -> None:
+    def __init__(self, controller: Controller, colours: Colours, press: Callable[[str], None]) -> None:
         super().__init__()
-        controller, colours = app.controller, app.colours
         self.pad, self.sliders = EmotionPad(controller, colours), Sliders(controller, colours)
         self.pad.active = True
         self._traces, self._trouble = Traces(controller, colours), Trouble(controller, colours)
@@ -59,7 +55,7 @@ class MainScreen(Screen[None]):
             self._traces,
         )
         hint = Hint(controller, colours, lambda: self.control.explanation())
-        self._below = hint, self._trouble, Status(controller, colours), Footer(colours, app.press)
+        self._below = hint, self._trouble, Status(controller, colours), Footer(colours, press)
         self._planned: object = None
 
     @property
@@ -80,8 +76,8 @@ class MainScreen(Screen[None]):
             started_s = time.perf_counter()
             panel.redraw()
             # A tap must not wait for the whole frame.
-            if self.is_active and time.perf_counter() - started_s > _BREATH_S:
-                await asyncio.sleep(_BREATH_S)
+            if self.is_active and time.perf_counter() - started_s > _YIELD_S:
+                await asyncio.sleep(_YIELD_S)
 
     def _plan(self) -> None:
         width, height = self.app.size

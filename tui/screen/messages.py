@@ -16,7 +16,7 @@ _MAX_LETTERS = 2000
 @dataclass(frozen=True)
 class Message:
     text: str
-    grave: bool
+    error: bool
     until_s: float
 
 
@@ -29,10 +29,10 @@ class Messages:
     def current(self) -> Message | None:
         return self._latest if self._latest and time.monotonic() < self._latest.until_s else None
 
-    def say(self, text: str, *, grave: bool = False) -> None:
+    def say(self, text: str, *, error: bool = False) -> None:
         text = text[:_MAX_LETTERS]
-        stay_s = (_LEAST_S + _LETTER_S * min(len(text), 200)) * (2 if grave else 1)
-        self._latest = Message(text, grave, time.monotonic() + stay_s)
+        stay_s = (_LEAST_S + _LETTER_S * min(len(text), 200)) * (2 if error else 1)
+        self._latest = Message(text, error, time.monotonic() + stay_s)
         self.log.append(self._latest)
 
     def dismiss(self) -> None:
@@ -44,6 +44,6 @@ class Messages:
         try:
             yield
         except console.MISTAKES as fault:
-            self.say(str(fault), grave=True)
+            self.say(str(fault), error=True)
         except OSError as fault:
-            self.say(f"{fault.filename}: {fault.strerror}" if fault.filename else str(fault), grave=True)
+            self.say(f"{fault.filename}: {fault.strerror}" if fault.filename else str(fault), error=True)

@@ -20,7 +20,7 @@ def open_piece(controller: Controller, source: str) -> None:
         controller.live_run.open(source, progress)
         return Forecast(controller.session.piece)
 
-    controller.hushed = False
+    controller.halted = False
     controller.jobs.start(
         f"Opening {Path(source).name}", load, lambda forecast: _begin(controller, forecast, play=True)
     )
@@ -36,13 +36,13 @@ def turn(controller: Controller, step: int, *, play: bool = False) -> None:
         controller.live_run.go_to(index)
         return Forecast(controller.session.piece)
 
-    controller.hushed = False
+    controller.halted = False
     controller.jobs.start("Changing piece", load, lambda forecast: _begin(controller, forecast, play=play))
 
 
 def _begin(controller: Controller, forecast: Forecast, *, play: bool) -> None:
     controller.forecast = forecast
-    controller.send(*[c.Play()] * (play and not controller.hushed))
+    controller.send(*[c.Play()] * (play and not controller.halted))
 
 
 class AutoAdvance:
@@ -59,7 +59,7 @@ class AutoAdvance:
             and controller.live_run.index + 1 < len(controller.live_run.sources)
             and not controller.jobs.busy
         )
-        if controller.hushed or not (
+        if controller.halted or not (
             due and controller.snapshot.state == "ended" and controller.session.is_over()
         ):
             self._ended_s = None

@@ -140,7 +140,7 @@ async def test_a_panic_during_a_change_of_output_holds(show, held):
         await user.answer("d", "none")
         await user.until(opening.is_set)
         await user.press("x")
-        await user.until(lambda: user.controller.hushed)
+        await user.until(lambda: user.controller.halted)
         go.set()
         await user.sees("now goes to none")
         assert user.session.sync().state == "paused"

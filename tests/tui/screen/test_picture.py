@@ -138,6 +138,6 @@ async def test_help_and_the_footer(show, study):
 
 
 def test_the_manual_lists_exactly_the_keys_that_are_bound():
-    manual = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "interface.md").read_text(encoding="utf-8")
     cells = re.findall(r"^\| (`.*?) \|", manual.partition("\n## Keys")[2], re.MULTILINE)
     assert sorted(key for cell in cells for key in re.findall(r"`(.+?)`", cell)) == sorted(BY_KEY)

@@ -4,11 +4,11 @@ from pdmfile.values import MAX_BAR
 from rules.config.tomlfile import whole
 from sequencer import commands as c
 from sequencer.rehearsal import bar_range, checked
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.prompt import prompt
+from tui.screen.host import Host
 
 
-def go_to_bar(app: AgogicApp) -> None:
+def go_to_bar(app: Host) -> None:
     def accept(text: str, _: bool) -> None:
         app.controller.forecast.timeline.require(bar := whole(text, "the bar", -MAX_BAR, MAX_BAR))
         app.controller.send(c.GoTo(bar))
@@ -16,7 +16,7 @@ def go_to_bar(app: AgogicApp) -> None:
     prompt(app, "Go to a bar", _extent(app), accept)
 
 
-def loop(app: AgogicApp) -> None:
+def loop(app: Host) -> None:
     controller = app.controller
     if controller.aid("loop"):
         controller.rehearse(loop=None)
@@ -32,6 +32,6 @@ def loop(app: AgogicApp) -> None:
     prompt(app, "Loop", f"The first and the last bar. {_extent(app)}", accept, f"{numbers[0]}-{max(numbers)}")
 
 
-def _extent(app: AgogicApp) -> str:
+def _extent(app: Host) -> str:
     numbers = [measure.number for measure in app.controller.forecast.grid.measures]
     return f"The piece has bars {min(numbers)} to {max(numbers)}."

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 from textual.widget import Widget
 
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.box import Box
 from tui.screen.dialogs.dialog import Dialog, Note
 from tui.screen.dialogs.menu import MOVES, Item, Menu
+from tui.screen.host import Host
 
 _OTHER_LINES = 4  # the box for typing, and the note
 _LEAST_LINES, _MOST_LINES = 5, 28
@@ -17,7 +17,7 @@ Listing = Callable[[str], Sequence[Item]]  # what to show for the text that has 
 
 
 class Chooser(Dialog):
-    def __init__(self, app: AgogicApp, title: str, listing: Listing, placeholder: str, note: str) -> None:
+    def __init__(self, app: Host, title: str, listing: Listing, placeholder: str, note: str) -> None:
         items = listing("")
         lines = min(_MOST_LINES, max(_LEAST_LINES, len(items))) + _OTHER_LINES
         super().__init__(title, "↑↓ move · enter chooses · esc closes", lines, _COLUMNS)
@@ -55,7 +55,7 @@ class Chooser(Dialog):
 
 
 def choose(
-    app: AgogicApp, title: str, listing: Listing, placeholder: str = "Type to search", note: str = ""
+    app: Host, title: str, listing: Listing, placeholder: str = "Type to search", note: str = ""
 ) -> None:
     app.push_screen(Chooser(app, title, listing, placeholder, note))
 

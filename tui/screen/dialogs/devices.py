@@ -9,14 +9,14 @@ from sequencer.outputs.midi_system import PortName, list_ports
 from sequencer.outputs.output import RAW
 from tui.reports.outputs import ALWAYS, describe
 from tui.running.live_run import raw_path
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
-from tui.screen.dialogs.palettes import choose_from_shelf
+from tui.screen.dialogs.palettes import choose_preset
 from tui.screen.dialogs.prompt import prompt, protect
+from tui.screen.host import Host
 
 
-def choose_output(app: AgogicApp) -> None:
+def choose_output(app: Host) -> None:
     controller = app.controller
 
     def use(name: str) -> None:
@@ -24,7 +24,7 @@ def choose_output(app: AgogicApp) -> None:
             controller.messages.say(f"The music now goes to {controller.session.report.output}.")
 
         controller.jobs.start(
-            f"Opening {name}", lambda _: controller.live_run.use_output(name, lambda: controller.hushed), tell
+            f"Opening {name}", lambda _: controller.live_run.use_output(name, lambda: controller.halted), tell
         )
 
     def use_raw(text: str, confirmed: bool) -> None:
@@ -49,17 +49,17 @@ def choose_output(app: AgogicApp) -> None:
     _with_ports(app, show, inputs=False)
 
 
-def choose_instrument(app: AgogicApp) -> None:
+def choose_instrument(app: Host) -> None:
     controller = app.controller
 
     def use(source: str) -> None:
         controller.live_run.use_instrument(instrument := load_instrument(source))
         controller.messages.say(f"Playing for {instrument.name}: {instrument.description}")
 
-    choose_from_shelf(app, INSTRUMENTS, load_instrument, use, controller.session.instrument.source)
+    choose_preset(app, INSTRUMENTS, load_instrument, use, controller.session.instrument.source)
 
 
-def choose_control(app: AgogicApp) -> None:
+def choose_control(app: Host) -> None:
     controller = app.controller
 
     def use(port: PortName) -> None:
@@ -80,7 +80,7 @@ def choose_control(app: AgogicApp) -> None:
     _with_ports(app, show, inputs=True)
 
 
-def _with_ports(app: AgogicApp, show: Callable[[list[PortName], str], None], *, inputs: bool) -> None:
+def _with_ports(app: Host, show: Callable[[list[PortName], str], None], *, inputs: bool) -> None:
     def find(_: object) -> tuple[list[PortName], str]:
         try:
             return list_ports(inputs=inputs), ""

@@ -63,15 +63,15 @@ class Note(Panel):
     def __init__(self, colours: Colours, lines: int, text: str = "") -> None:
         super().__init__(colours)
         self.styles.height = lines + 1
-        self._text, self._grave = text, False
+        self._text, self._error = text, False
 
-    def tell(self, text: str, *, grave: bool = False) -> None:
-        self._text, self._grave = text, grave
+    def tell(self, text: str, *, error: bool = False) -> None:
+        self._text, self._error = text, error
         self.redraw()
 
     def subject(self) -> object:
-        return self._text, self._grave
+        return self._text, self._error
 
     def draw(self) -> list[Row]:
-        style = self.colours.alarm if self._grave else self.colours.muted
+        style = self.colours.alarm if self._error else self.colours.muted
         return [[], *([Segment(f" {line}", style)] for line in wrapped(self._text, self.columns - 2))]

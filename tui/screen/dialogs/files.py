@@ -8,16 +8,16 @@ from itertools import count, islice
 from pathlib import Path
 
 from pdmfile.files import plain
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
+from tui.screen.host import Host
 
 _MOST_ENTRIES = 5000  # that are read of one folder
 
 
 @dataclass(frozen=True)
 class Browser:
-    app: AgogicApp
+    app: Host
     title: str
     suffixes: Collection[str]
     use: Callable[[Path], object]

@@ -7,9 +7,9 @@ from typing import Any
 
 from textual.widget import Widget
 
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.dialog import Dialog, Note
 from tui.screen.dialogs.menu import MOVES, Item, Menu
+from tui.screen.host import Host
 
 ON_OFF = {False: "off", True: "on"}
 _STEPS = {"left": -1, "right": 1, "enter": 1}
@@ -38,7 +38,7 @@ class Field:
 
 
 class Form(Dialog):
-    def __init__(self, app: AgogicApp, title: str, fields: Sequence[Field | str]) -> None:
+    def __init__(self, app: Host, title: str, fields: Sequence[Field | str]) -> None:
         """A string among the fields is a heading."""
         super().__init__(
             title, "↑↓ move · ←→ change · space plays · esc closes", len(fields) + _NOTE_LINES + 1

@@ -1,20 +1,22 @@
 """Help, the command palette and the log of messages."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from rules.onset import bresin
 from rules.palettes.controls import control_for
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
 from tui.screen.dialogs.options import use_named
 from tui.screen.dialogs.page import Page
-from tui.screen.keys import ACTIONS, ARROWS, GROUPS, Action
+from tui.screen.host import Action, Host
+from tui.screen.widgets.control import ARROWS
 
+Groups = Mapping[str, Sequence[Action]]
 _ABOUT = {
     "The screen": [
         ("piano roll", "Blue is soft and red is loud; pale notes are to come"),
-        ("tempo, level", "As played, and beyond the playhead as foretold"),
+        ("tempo, level", "As played, and beyond the playhead as forecast"),
         ("dimmed slider", "It does nothing in this piece"),
         ("late", "How late MIDI leaves, at the 95th percentile"),
     ],
@@ -31,15 +33,15 @@ _ARROW_LINES = [
 ]
 
 
-def show_help(app: AgogicApp) -> None:
+def show_help(app: Host, groups: Groups) -> None:
     sections = {}
-    for group, actions in GROUPS.items():
+    for group, actions in groups.items():
         lines = [(_keys(action), action.title) for action in actions if not _is_arrow(action)]
         sections[group] = _ARROW_LINES * any(map(_is_arrow, actions)) + lines
     app.push_screen(Page(app, "Help", sections | _ABOUT))
 
 
-def show_messages(app: AgogicApp) -> None:
+def show_messages(app: Host) -> None:
     session = app.controller.session
     troubles = filter(None, (session.death, session.report.fault, app.controller.live_run.silence))
     texts = [*troubles, *(message.text for message in reversed(app.controller.messages.log))] or [
@@ -48,11 +50,12 @@ def show_messages(app: AgogicApp) -> None:
     app.push_screen(Page(app, "Messages", {"The latest first": [("·", text) for text in texts]}))
 
 
-def choose_command(app: AgogicApp) -> None:
+def choose_command(app: Host, groups: Groups) -> None:
     sliders = app.main.sliders
     items = [
         Item(action.title, _keys(action), partial(app.press, action.keys[0]), sentence=" ")
-        for action in ACTIONS
+        for actions in groups.values()
+        for action in actions
         if not _is_arrow(action)
     ]
     items += [

@@ -4,12 +4,12 @@ from functools import partial
 
 from rules.onset import bresin
 from rules.palettes.controls import OPTIONS, TARGETS, Option, control_for, setting
-from tui.screen.app import AgogicApp
 from tui.screen.controller import Controller
 from tui.screen.dialogs.form import Field, Form
+from tui.screen.host import Host
 
 
-def show_options(app: AgogicApp) -> None:
+def show_options(app: Host) -> None:
     options = [_option(app.controller, option) for option in OPTIONS.values()]
     named = [_named(app.controller, rule) for rule in bresin.NAMED]
     app.push_screen(Form(app, "Options", [*options, "Bresin's named settings", *named]))

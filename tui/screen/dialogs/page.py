@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from rich.segment import Segment
 from textual.widget import Widget
 
-from tui.screen.app import AgogicApp
 from tui.screen.colours import Colours
 from tui.screen.dialogs.dialog import Dialog
 from tui.screen.dialogs.menu import MOVES
+from tui.screen.host import Host
 from tui.screen.widgets.panel import Panel
 from tui.screen.widgets.rows import Row, padded, wrapped
 
@@ -18,7 +18,7 @@ _FRAME = 4  # columns of border and padding
 
 
 class Page(Dialog):
-    def __init__(self, app: AgogicApp, title: str, sections: Sections) -> None:
+    def __init__(self, app: Host, title: str, sections: Sections) -> None:
         self._text = _Text(app.colours, sections)
         columns = _COLUMN * (2 if app.size.width >= 2 * _COLUMN + _FRAME and len(sections) > 1 else 1)
         super().__init__(title, "↑↓ scroll · esc closes", len(self._text.rows(columns)), columns)

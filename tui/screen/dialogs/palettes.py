@@ -12,15 +12,15 @@ from rules.palettes.palette_file import PALETTES, load_palette, save_palette
 from rules.styles.style_file import STYLES, load_style
 from sequencer import commands as c
 from tui.reports.presets import Described, described
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.files import Browser
 from tui.screen.dialogs.menu import Item
 from tui.screen.dialogs.prompt import prompt, protect
+from tui.screen.host import Host
 
 
-def choose_from_shelf(
-    app: AgogicApp,
+def choose_preset(
+    app: Host,
     presets: Presets,
     load: Callable[[str], Described],
     use: Callable[[str], None],
@@ -42,16 +42,14 @@ def choose_from_shelf(
     choose(app, title, partial(matching, items))
 
 
-def choose_palette(app: AgogicApp) -> None:
+def choose_palette(app: Host) -> None:
     def use(source: str) -> None:
         app.controller.use_palette(load_palette(source))
 
-    choose_from_shelf(
-        app, PALETTES, load_palette, use, app.controller.palette_name, suffixes=(".toml", ".pal")
-    )
+    choose_preset(app, PALETTES, load_palette, use, app.controller.palette_name, suffixes=(".toml", ".pal"))
 
 
-def choose_style(app: AgogicApp) -> None:
+def choose_style(app: Host) -> None:
     controller, present = app.controller, app.controller.snapshot.style
     none = Item(
         "none",
@@ -63,10 +61,10 @@ def choose_style(app: AgogicApp) -> None:
     def use(source: str) -> None:
         controller.send(c.UseStyle(load_style(source)))
 
-    choose_from_shelf(app, STYLES, load_style, use, present or "", first=[none])
+    choose_preset(app, STYLES, load_style, use, present or "", first=[none])
 
 
-def save_settings(app: AgogicApp) -> None:
+def save_settings(app: Host) -> None:
     controller, snapshot = app.controller, app.controller.snapshot
     palette = Palette(
         values={name: value for name, value in snapshot.values.items() if round(value, 4) != NEUTRAL[name]},

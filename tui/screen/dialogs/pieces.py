@@ -5,13 +5,13 @@ from pathlib import Path
 
 from scores import bundled
 from scores.reading import SUFFIXES
-from tui.screen.app import AgogicApp
 from tui.screen.dialogs.files import Browser
 from tui.screen.dialogs.menu import Item
+from tui.screen.host import Host
 from tui.screen.set_list import open_piece
 
 
-def choose_piece(app: AgogicApp) -> None:
+def choose_piece(app: Host) -> None:
     controller, sources = app.controller, app.controller.live_run.sources
     offers = []
     if len(sources) > 1:

@@ -7,10 +7,10 @@ from pathlib import Path
 from textual.widget import Widget
 
 from tui import console
-from tui.screen.app import AgogicApp
 from tui.screen.colours import Colours
 from tui.screen.dialogs.box import Box
 from tui.screen.dialogs.dialog import Dialog, Note
+from tui.screen.host import Host
 
 _NOTE_LINES = 3
 
@@ -46,16 +46,14 @@ class Prompt(Dialog):
             self._accept(text, text == self._questioned)
         except Replaces as question:
             self._questioned = text
-            self._note.tell(f"Press enter again to replace {question}, or change the name.", grave=True)
+            self._note.tell(f"Press enter again to replace {question}, or change the name.", error=True)
         except (*console.MISTAKES, OSError) as fault:
-            self._note.tell(str(fault), grave=True)
+            self._note.tell(str(fault), error=True)
         else:
             self.close()
 
 
-def prompt(
-    app: AgogicApp, title: str, note: str, accept: Callable[[str, bool], object], text: str = ""
-) -> None:
+def prompt(app: Host, title: str, note: str, accept: Callable[[str, bool], object], text: str = "") -> None:
     app.push_screen(Prompt(app.colours, title, note, text, accept))
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from rules.catalogue import RULES
 from sequencer.rehearsal import BATONS, MAX_BALANCE_DB, MAX_TRANSPOSE, MELODY
-from tui.screen.app import AgogicApp
 from tui.screen.controller import Controller
 from tui.screen.dialogs.form import ON_OFF, Field, Form
+from tui.screen.host import Host
 
 _BEATS = {None: "as the meter"} | {
     4 * upper / lower: f"{upper}/{lower}"
@@ -20,7 +20,7 @@ _BALANCES = {db: f"{db:+} dB" for db in range(-MAX_BALANCE_DB, MAX_BALANCE_DB + 
 _PARTS = {"mute": "muted", "play": "plays", "solo": "solo"}
 
 
-def show_rehearsal(app: AgogicApp) -> None:
+def show_rehearsal(app: Host) -> None:
     controller = app.controller
     aid = partial(_aid, controller)
     rules = {None: "off"} | {rule.name: rule.label for rule in RULES}
@@ -42,7 +42,7 @@ def show_rehearsal(app: AgogicApp) -> None:
     app.push_screen(Form(app, "Rehearsal", fields))
 
 
-def show_voices(app: AgogicApp) -> None:
+def show_voices(app: Host) -> None:
     controller, piece = app.controller, app.controller.session.piece
     used = sorted({note.voice or 0 for note in piece.notes})
     names = {MELODY: "The melody"} | {at + 1: f"{at + 1} {piece.tracks[at].name}" for at in used}

@@ -8,16 +8,16 @@ from sequencer import commands as c
 from sequencer.rendering.performance import check_suffix
 from sequencer.takes.reader import read_take
 from sequencer.takes.take import Take
-from tui.screen.app import AgogicApp
 from tui.screen.controller import Controller
 from tui.screen.dialogs.files import Browser, unused_name
 from tui.screen.dialogs.menu import Item
 from tui.screen.dialogs.prompt import prompt, protect
+from tui.screen.host import Host
 
 _TAKE = ".take"
 
 
-def record(app: AgogicApp) -> None:
+def record(app: Host) -> None:
     """It asks nothing, since the music is going on: the take gets a name that is free."""
     controller = app.controller
     if path := controller.session.recording:
@@ -28,7 +28,7 @@ def record(app: AgogicApp) -> None:
         controller.messages.say(f"Recording every move and tap in {path}; r ends it.")
 
 
-def choose_take(app: AgogicApp) -> None:
+def choose_take(app: Host) -> None:
     controller = app.controller
     names = _stem(controller), Path(controller.source).name
 
@@ -45,7 +45,7 @@ def choose_take(app: AgogicApp) -> None:
     Browser(app, "Replay a take", (_TAKE,), use, [end] * controller.snapshot.replaying).show()
 
 
-def save_performance(app: AgogicApp) -> None:
+def save_performance(app: Host) -> None:
     controller = app.controller
 
     def accept(text: str, confirmed: bool) -> None:

@@ -6,6 +6,8 @@ from tui.screen.colours import Colours
 from tui.screen.controller import Controller
 from tui.screen.widgets.panel import Panel
 
+ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+
 
 class Control(Panel):
     """`active` stands in for Textual's focus, whose restyling would cost more than a whole frame."""

@@ -44,9 +44,9 @@ class Footer(Panel):
 
     def _items(self) -> list[tuple[str, Row]]:
         wide = self.columns >= _WIDE
-        key_ink, word_ink = self.colours(ACCENT, RAISED, bold=True), self.colours(TEXT, RAISED)
+        key_style, word_style = self.colours(ACCENT, RAISED, bold=True), self.colours(TEXT, RAISED)
         return [
-            (key, [Segment(f" {key} ", key_ink), Segment(word + " " * (1 + wide), word_ink)])
+            (key, [Segment(f" {key} ", key_style), Segment(word + " " * (1 + wide), word_style)])
             for key, word, always in _KEYS
             if always or wide
         ]

@@ -40,7 +40,7 @@ class Hint(Panel):
                 last = " ".join(lines[self.lines - 1 :])
                 lines[self.lines - 1] = fitted(last, width - len(_MORE)) + _MORE
             return [
-                [Segment(f" {line}", colours.alarm if message.grave else colours(ACCENT))] for line in lines
+                [Segment(f" {line}", colours.alarm if message.error else colours(ACCENT))] for line in lines
             ]
         name, sentence = self._explain()
         first, *rest = wrapped(f"{name}: {sentence}", width)

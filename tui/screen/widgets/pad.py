@@ -15,7 +15,7 @@ from tui.screen.widgets.rows import Cell, Row, fitted, joined
 
 _STEP, _FINE_STEP = 0.2, 0.04
 _NAMES_FROM = 29  # columns; a narrower pad marks an emotion with its key alone
-_GLOW, _HUSH = 0.5, 0.08  # the share of colour in the background, at a corner and in the middle
+_CORNER_TINT, _MIDDLE_TINT = 0.5, 0.08  # the share of colour in the background, at a corner and in the middle
 
 
 class EmotionPad(Control):
@@ -87,7 +87,7 @@ class EmotionPad(Control):
     def _ground(self, column: int, line: int) -> Rgb:
         if not self.colours.tints:
             return GROUND
-        return _glow(*self._point(column - column % 2, line))  # two cells make a square
+        return _tint(*self._point(column - column % 2, line))  # two cells make a square
 
     def _paint(self) -> list[list[Cell]]:
         field = [[self._blank(x, y) for x in range(self._width)] for y in range(self._height)]
@@ -131,8 +131,8 @@ def _colour(x: float, y: float) -> Rgb:
 
 
 @lru_cache(maxsize=8)
-def _glow(x: float, y: float) -> Rgb:
-    return blend(GROUND, _colour(x, y), _HUSH + (_GLOW - _HUSH) * (x * x + y * y) / 2)
+def _tint(x: float, y: float) -> Rgb:
+    return blend(GROUND, _colour(x, y), _MIDDLE_TINT + (_CORNER_TINT - _MIDDLE_TINT) * (x * x + y * y) / 2)
 
 
 def _write(cells: list[Cell], x: int, new: list[Cell]) -> None:

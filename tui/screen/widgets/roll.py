@@ -31,7 +31,7 @@ class Roll(Panel):
 
     def subject(self) -> object:
         forecast = self.controller.forecast
-        return forecast, forecast.now, forecast.edition, self.controller.snapshot.state
+        return forecast, forecast.now, forecast.revision, self.controller.snapshot.state
 
     def draw(self) -> list[Row]:
         forecast, colours = self.controller.forecast, self.colours

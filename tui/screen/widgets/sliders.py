@@ -172,8 +172,8 @@ class Sliders(Control):
     def _row(self, slider: Slider) -> Row:
         snapshot = self.controller.snapshot
         spotlight, values = snapshot.rehearsal.spotlight, [snapshot.values[name] for name in slider.names]
-        outshone = bool(spotlight and slider.rule and slider.rule.name != spotlight)
-        chosen, lit = self.active and slider is self.current, self._has_effect(slider) and not outshone
+        excluded = bool(spotlight and slider.rule and slider.rule.name != spotlight)
+        chosen, lit = self.active and slider is self.current, self._has_effect(slider) and not excluded
         subject, made = (values, chosen, lit, self._width), self._made.get(slider.target)
         if not made or made[0] != subject:
             made = self._made[slider.target] = subject, self._make_row(slider, values, chosen, lit)

@@ -1,4 +1,4 @@
-"""Tempo and level under the piano roll: as played up to the playhead, and as foretold beyond it."""
+"""Tempo and level under the piano roll: as played up to the playhead, and as forecast beyond it."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from tui.screen.widgets.rows import Row, joined
 
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 _LEAST_OCTAVES, _LEAST_DB = 0.3, 6.0  # that a trace's height stands for
-_FADES = 0.62, 0.25  # of what is foretold, and of what was played
+_FADES = 0.62, 0.25  # of what is forecast, and of what was played
 
 
 class _Scale:
@@ -40,7 +40,7 @@ class Traces(Panel):
 
     def subject(self) -> object:
         forecast = self.controller.forecast
-        return forecast, forecast.now, forecast.edition
+        return forecast, forecast.now, forecast.revision
 
     def draw(self) -> list[Row]:
         forecast = self.controller.forecast
