@@ -5,7 +5,10 @@ tempo words but no ritardando or fermata; `_q` is the same place in quarter note
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+# A printed number; a number only for playback; words such as "Allegro"; or nothing at all.
+TempoOrigin = Literal["mark", "hidden", "words", "guess"]
 
 # "legato" is on every slurred note but the last; "slur-start" and "slur-end" are on a slur's ends.
 MARKS = frozenset(
@@ -82,7 +85,8 @@ class Segment:
 class Voice:
     name: str = ""
     part: int = 0  # voices of one instrument share it
-    staff: int = 1
+    part_name: str = ""  # the instrument's or singer's, such as "Piano" or "Soprano"
+    staff: int = 1  # from the top of its part, so a keyboard's right hand is 1
     channel: int = 1  # 1 to 16; 10 is percussion
     program: int | None = 1  # 1 to 128
     sung: bool = False  # it has lyrics
@@ -113,6 +117,7 @@ class Tempo:
     onset_q: float
     quarter_ms: float
     words: str = ""  # the tempo indication in force, such as "Allegro"
+    origin: TempoOrigin = "mark"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,10 +165,32 @@ class Pedal:
 
 @dataclass(frozen=True, kw_only=True)
 class Midi:
-    """Any other channel message of a MIDI file: controller, program, pressure or pitch bend."""
+    """Any other channel message: a controller such as the soft pedal, a program, pressure or pitch bend."""
 
     onset_ms: float
     data: bytes
+
+
+class Lyric(NamedTuple):
+    """A syllable. Each pass through a repeat has its own verse."""
+
+    onset_ms: float
+    voice: int
+    text: str  # it ends in a hyphen where the word goes on
+    verse: int = 1
+
+
+class RehearsalMark(NamedTuple):
+    onset_ms: float
+    text: str
+
+
+class Swing(NamedTuple):
+    """How pairs of equal notes are divided from here on. The notes' own times stay even."""
+
+    onset_ms: float
+    ratio: float | None  # long over short; 1 is straight, and None is "swing" with no number
+    unit_q: float = 0.5  # the written length of each note of a pair
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,6 +199,9 @@ class Score:
 
     title: str = ""
     composer: str = ""
+    movement: str = ""  # its own title, where the work has another
+    year: int | None = None  # of composition
+    composer_years: tuple[int, int] | None = None  # birth and death
     source: Literal["mus", "notation", "midi", "recording"] = "notation"  # a recording follows no grid
     voices: tuple[Voice, ...]
     notes: tuple[Note, ...]
@@ -184,3 +214,6 @@ class Score:
     phrases: tuple[Phrase, ...] = ()
     pedals: tuple[Pedal, ...] = ()
     midi: tuple[Midi, ...] = ()
+    lyrics: tuple[Lyric, ...] = ()
+    rehearsal_marks: tuple[RehearsalMark, ...] = ()
+    swings: tuple[Swing, ...] = ()
