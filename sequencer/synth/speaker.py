@@ -98,13 +98,6 @@ class Speaker:
             raise _gone() from None
 
 
-def describe_device() -> str:
-    """Open the audio device for a moment, in silence, and say what it is. Raises OutputError."""
-    speaker = Speaker()
-    speaker.close()
-    return f"the default device of {speaker.sound_system}, about {speaker.latency_ms:.0f} ms late"
-
-
 def _gone() -> OutputError:
     return OutputError(f"the audio device has stopped; {_ADVICE}")
 
@@ -122,7 +115,8 @@ def _start_process(bank: Bank | None) -> subprocess.Popen[bytes]:
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
             # Ctrl-C and Ctrl-Z are for the parent, which then lets go of the keys.
             start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+            | getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as fault:
         raise OutputError(f"the built-in sound could not be started: {fault.strerror}; {_ADVICE}") from None
