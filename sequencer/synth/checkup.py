@@ -8,7 +8,7 @@ from sequencer.synth.speaker import Speaker
 
 
 def check_sound() -> list[tuple[str, str, str | None]]:
-    """Each subject, what was found, and the mend if it needs one. The device is opened for a moment, silently."""
+    """Each subject, what was found, and any mend. The device is opened for a moment, silently."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         bank = choose_bank()
