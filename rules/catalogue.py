@@ -1,6 +1,7 @@
 """Every rule's name and words, in slider order. Columns, palettes, sliders and the reference go by this."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
 from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS
@@ -26,6 +27,7 @@ class Rule:
     sentence: str
     sides: tuple[Side, ...]
     live: bool = False  # the engine works it out as it plays, so it has no formula and no column
+    extra: bool = False  # off in the default palette, so no other rule builds on it
 
 
 def _arch(level: int, label: str, span: str) -> Rule:
@@ -120,6 +122,14 @@ RULES: tuple[Rule, ...] = (
         ("tempo",),
     ),
     Rule(
+        "phrase-marking",
+        "Phrase marking",
+        PHRASING,
+        "A phrase's last note is lengthened and let go early.",
+        ("tempo", "articulation"),
+        extra=True,
+    ),
+    Rule(
         "punctuation",
         "Punctuation",
         PHRASING,
@@ -176,6 +186,30 @@ RULES: tuple[Rule, ...] = (
         ("tempo", "level"),
     ),
     Rule(
+        "chromatic-charge",
+        "Chromatic tension",
+        MELODY_AND_HARMONY,
+        "In music with no key, notes close in pitch get more time and weight.",
+        ("tempo", "level"),
+        extra=True,
+    ),
+    Rule(
+        "leap-timing",
+        "Leap timing",
+        MELODY_AND_HARMONY,
+        "A leap up arrives early and stays; a leap down comes late.",
+        ("tempo",),
+        extra=True,
+    ),
+    Rule(
+        "faster-uphill",
+        "Faster uphill",
+        MELODY_AND_HARMONY,
+        "A rising line presses on a little.",
+        ("tempo",),
+        extra=True,
+    ),
+    Rule(
         "meter",
         "Metrical accent",
         RHYTHM,
@@ -204,11 +238,27 @@ RULES: tuple[Rule, ...] = (
         ("tempo",),
     ),
     Rule(
+        "duration-care",
+        "Duration care",
+        RHYTHM,
+        "A very short note borrows time from the one before.",
+        ("tempo",),
+        extra=True,
+    ),
+    Rule(
         "repetition",
         "Repeated notes",
         ARTICULATION,
         "A short silence parts two notes of the same pitch.",
         ("articulation",),
+    ),
+    Rule(
+        "leap-articulation",
+        "Gaps at leaps",
+        ARTICULATION,
+        "A short silence comes before a leap, longer for a wide one.",
+        ("articulation",),
+        extra=True,
     ),
     Rule(
         "legato",
@@ -287,5 +337,5 @@ RULES: tuple[Rule, ...] = (
 
 def before(name: str) -> list[str]:
     """The rules that this one builds on: Director Musices' first, then the others in the table's order."""
-    names = sorted((rule.name for rule in RULES), key=lambda other: other not in STANDARD)
-    return names[: names.index(name)]
+    rules = sorted(RULES, key=lambda rule: rule.name not in STANDARD)
+    return [rule.name for rule in takewhile(lambda rule: rule.name != name, rules) if not rule.extra]

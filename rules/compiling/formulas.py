@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from rules.context.context import Context
 from rules.extended import breaths, dynamics, loudness, recorded, tempo_marks, timing, touch
-from rules.kth import articulation, harmony, melody, phrasing, punctuation, rhythm
+from rules.kth import articulation, harmony, leaps, melody, phrasing, punctuation, rhythm
 from rules.learned import groups, performer
 from scores.model import Score
 
 FORMULAS = {
     **articulation.formulas,
     **harmony.formulas,
+    **leaps.formulas,
     **melody.formulas,
     **phrasing.formulas,
     **punctuation.formulas,

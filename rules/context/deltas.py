@@ -23,6 +23,8 @@ class Deltas:
     level_db: Sequence[float] = ()  # for each note of the score
     length_ms: Sequence[float] = ()  # for each note of the score; negative shortens
     terms: Sequence[Term] = ()  # where it is a weighted sum: its parts, for fitting and learning
+    stretch: float = 1.0  # of a KTH rule: how much longer it would make the piece, if it were not normalised
+    means_db: Sequence[float] = ()  # likewise, how much louder each voice
 
     def of(self, side: Side) -> Sequence[float]:
         return {"tempo": self.tempo, "level": self.level_db, "articulation": self.length_ms}[side]

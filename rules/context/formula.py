@@ -1,12 +1,10 @@
 """How a module names the rules whose formulas it holds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
 from rules.context.context import Context, Formula
 from rules.context.deltas import Deltas
-
-LevelFormula = Callable[[Context, int], Deltas]
 
 
 class Formulas(dict[str, Formula]):
@@ -19,19 +17,6 @@ class Formulas(dict[str, Formula]):
 
         return register
 
-    def add_levels(self, name: str, levels: Iterable[int]) -> Callable[[LevelFormula], LevelFormula]:
-        """Decorate a formula that is one rule for each phrase level, named NAME-LEVEL."""
-
-        def register(formula: LevelFormula) -> LevelFormula:
-            self.update({f"{name}-{level}": partial(_at_level, formula, level) for level in levels})
-            return formula
-
-        return register
-
 
 def _if_open(formula: Formula, context: Context) -> Deltas:
     return formula(context) if context.is_open else Deltas()
-
-
-def _at_level(formula: LevelFormula, level: int, context: Context) -> Deltas:
-    return formula(context, level)

@@ -1,9 +1,10 @@
 """A voice or the pulse, with the harmony under each of its segments."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from rules.phrase_shapes import Span
 from scores.limits import SAME_MS
 from scores.model import Score, Segment
 from scores.phrase_marks import phrase_spans
@@ -42,6 +43,7 @@ class Line:
 
     def __init__(self, segments: Sequence[Segment], harmony: Sequence[Harmony]) -> None:
         self.segments = segments
+        self._phrases: dict[int, list[Span]] = {}
         self.onsets_ms = [segment.onset_ms for segment in segments]
         self.lengths_ms = [segment.length_ms for segment in segments]
         self.pitches = [segment.pitches[0] if segment.pitches else None for segment in segments]
@@ -64,6 +66,15 @@ class Line:
         """Say whether all the segments from `first` to `last` exist and sound."""
         return first >= 0 and last < len(self.pitches) and None not in self.pitches[first : last + 1]
 
-    def phrases(self, level: int) -> list[tuple[int, int]]:
-        """Return the first and last segment of each phrase of a level."""
-        return phrase_spans(self.segments, level)
+    def phrases(self, level: int) -> list[Span]:
+        if level not in self._phrases:
+            spans = phrase_spans(self.segments, level)
+            self._phrases[level] = [(first, last, self.segments[last].phrase_ends) for first, last in spans]
+        return self._phrases[level]
+
+    def changed_ms(self, changes_ms: Iterable[float]) -> list[float]:
+        """Each segment's length with a change in ms, which may take no more than half of it."""
+        return [
+            n + change if 2 * change > -n else n / 2
+            for n, change in zip(self.lengths_ms, changes_ms, strict=True)
+        ]

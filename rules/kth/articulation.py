@@ -6,6 +6,7 @@ from rules.arithmetic import clamped, longer
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Line
 from rules.onset.surroundings import CONTRAST_GAPS_MS, SLUR_MARKS, STACCATO_MARKS
 
@@ -25,7 +26,7 @@ def _gaps(context: Context, gap_ms: Callable[[Line, int], float]) -> Deltas:
     def gaps_ms(line: Line) -> list[float]:
         return [gap_ms(line, i) if s.pitches and not s.tied else 0.0 for i, s in enumerate(line.segments)]
 
-    return Deltas(length_ms=context.length_ms(gaps_ms))
+    return from_lines(context, gaps_ms=gaps_ms)
 
 
 @formulas.add("repetition")

@@ -7,6 +7,7 @@ from rules.arithmetic import lerp, longer
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Harmony, Line
 from rules.kth.melody import MELODIC_CHARGES
 
@@ -31,7 +32,7 @@ formulas = Formulas()
 
 @formulas.add("harmonic-charge")
 def harmonic_charge(context: Context) -> Deltas:
-    return Deltas(tempo=context.tempo(_broadened_ms), level_db=context.level_db(_swell_db))
+    return from_lines(context, performed_ms=_broadened_ms, changes_db=_swell_db)
 
 
 def chord_charge(chord: Harmony | None) -> float | None:

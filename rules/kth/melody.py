@@ -1,9 +1,12 @@
-"""High-loud and melodic charge (Friberg 1991)."""
+"""High-loud, melodic charge and chromatic charge (Friberg 1991)."""
+
+from itertools import pairwise
 
 from rules.arithmetic import longer, mean, rounded, same
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Line
 
 DB_PER_SEMITONE = 1 / 4
@@ -15,12 +18,15 @@ SMOOTHED_UNDER_MS = 500.0
 SHARE_BEFORE_PEAK = 0.75
 SHARE_AFTER_PEAK = 0.55
 
+CHROMATIC_DB, CHROMATIC_LENGTHENING = 1.35, 0.009  # for each unit of charge
+CHROMATIC_NOTES = 5  # over which it is averaged
+
 formulas = Formulas()
 
 
 @formulas.add("high-loud")
 def high_loud(context: Context) -> Deltas:
-    return Deltas(level_db=context.level_db(_height_db))
+    return from_lines(context, changes_db=_height_db)
 
 
 def _height_db(line: Line) -> list[float]:
@@ -30,7 +36,7 @@ def _height_db(line: Line) -> list[float]:
 
 @formulas.add("melodic-charge")
 def melodic_charge(context: Context) -> Deltas:
-    return Deltas(tempo=context.tempo(_charged_ms), level_db=context.level_db(_charged_db))
+    return from_lines(context, performed_ms=_charged_ms, changes_db=_charged_db)
 
 
 def _charges(line: Line) -> list[float]:
@@ -58,3 +64,27 @@ def _charged_db(line: Line) -> list[float]:
             if m[i] > 2 * m[i + 1]:
                 m[i + 1] = rounded(SHARE_AFTER_PEAK * m[i])
     return m
+
+
+@formulas.add("chromatic-charge")
+def chromatic_charge(context: Context) -> Deltas:
+    def performed_ms(line: Line) -> list[float]:
+        charges = _chromatic_charges(line)
+        return [n * (1 + CHROMATIC_LENGTHENING * c) for n, c in zip(line.lengths_ms, charges, strict=True)]
+
+    def changes_db(line: Line) -> list[float]:
+        return [CHROMATIC_DB * c for c in _chromatic_charges(line)]
+
+    return from_lines(context, performed_ms=performed_ms, changes_db=changes_db)
+
+
+def _chromatic_charges(line: Line) -> list[float]:
+    """High where the notes lie close together in pitch class."""
+    pitches = [pitch for pitch in line.pitches if pitch is not None]
+    own = [(32 - abs(following - pitch)) % 12 - 6.0 for pitch, following in pairwise(pitches)]
+    own += own[-1:] or [0.0]
+    windows = zip(*(own[start:] for start in range(CHROMATIC_NOTES)), strict=False)
+    if averaged := [sum(window) / CHROMATIC_NOTES for window in windows]:
+        own[CHROMATIC_NOTES // 2 : -(CHROMATIC_NOTES // 2)] = averaged
+    charges = iter(own)
+    return [0.0 if pitch is None else next(charges) for pitch in line.pitches]

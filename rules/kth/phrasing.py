@@ -1,14 +1,17 @@
-"""Phrase arches and ritardandi (Friberg 1995), and the final ritardando (Friberg and Sundberg 1999)."""
+"""Phrase arches, ritardandi and marking (Friberg 1995); the final ritardando (Friberg and Sundberg 1999)."""
+
+from functools import partial
 
 from rules.arithmetic import longer
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Line
-from rules.phrase_shapes import ARCHES, RITARDANDO, Shape
+from rules.phrase_shapes import LENGTHENING, SHAPES, SOFTENING_DB, heights, level_of
 
-LENGTHENING = 0.2  # where the shape is 1
-SOFTENING_DB = 2.0
+PHRASE, SUBPHRASE = 5, 6  # levels
+PHRASE_END_MS, PIECE_END_MS, PHRASE_GAP_MS = 40.0, 80.0, 80.0
 
 FINAL_SPAN_MS = 1300.0
 FINAL_TEMPO = 1 / 4
@@ -18,51 +21,39 @@ LAST_NOTE_FACTOR = 1.25
 formulas = Formulas()
 
 
-@formulas.add_levels("phrase-arch", ARCHES)
-def phrase_arch(context: Context, level: int) -> Deltas:
-    return _shaped(context, level, ARCHES[level])
+def _shaped(rule: str, context: Context) -> Deltas:
+    level, shape = level_of(rule), SHAPES[rule]
 
-
-@formulas.add_levels("phrase-ritardando", (4, 5, 6))
-def phrase_ritardando(context: Context, level: int) -> Deltas:
-    return _shaped(context, level, RITARDANDO)
-
-
-def _shaped(context: Context, level: int, shape: Shape) -> Deltas:
     def performed_ms(line: Line) -> list[float]:
-        heights = _heights(line, level, shape, shape.last)
-        return [n * (1 + LENGTHENING * s) for n, s in zip(line.lengths_ms, heights, strict=True)]
+        curve = heights(line.onsets_ms, line.phrases(level), level, shape)
+        return [n * (1 + LENGTHENING * s) for n, s in zip(line.lengths_ms, curve, strict=True)]
 
     def changes_db(line: Line) -> list[float]:
-        return [-SOFTENING_DB * s for s in _heights(line, level, shape, 1.0)]
+        curve = heights(line.onsets_ms, line.phrases(level), level, shape._replace(last=1.0))
+        return [-SOFTENING_DB * s for s in curve]
 
-    return Deltas(tempo=context.tempo(performed_ms), level_db=context.level_db(changes_db))
+    return from_lines(context, performed_ms=performed_ms, changes_db=changes_db)
 
 
-def _heights(line: Line, level: int, shape: Shape, last_factor: float) -> list[float]:
-    """The shape's height at each segment. Where phrases share segments, the later one sets them."""
-    heights = [0.0] * len(line)
-    taken_from = len(line)
-    for first, last in reversed(line.phrases(level)):
-        span_ms = line.onsets_ms[last] - line.onsets_ms[first]
-        turn_ms = max(0.0, shape.turn_share * span_ms - shape.turn_early_ms)
-        ends = line.segments[last].phrase_ends
-        end = shape.two_up if level - 2 in ends else shape.one_up if level - 1 in ends else 1.0
-        for i in range(first, min(last + 1, taken_from)):
-            x = line.onsets_ms[i] - line.onsets_ms[first]
-            if x < turn_ms:
-                heights[i] = shape.start * (1 - x / turn_ms) ** shape.power
-            else:
-                heights[i] = end * ((x - turn_ms) / (span_ms - turn_ms)) ** shape.power
-        if last < taken_from:
-            heights[last] *= last_factor
-        taken_from = first
-    return heights
+formulas.update({rule: partial(_shaped, rule) for rule in SHAPES})
+
+
+@formulas.add("phrase-marking")
+def phrase_marking(context: Context) -> Deltas:
+    def performed_ms(line: Line) -> list[float]:
+        added_ms = [PHRASE_END_MS * (PHRASE in segment.phrase_ends) for segment in line.segments[:-1]]
+        return line.changed_ms([*added_ms, PIECE_END_MS])
+
+    def gaps_ms(line: Line) -> list[float]:
+        ends = [not s.tied and (PHRASE in s.phrase_ends or SUBPHRASE in s.phrase_ends) for s in line.segments]
+        return [*(PHRASE_GAP_MS * is_end for is_end in ends[:-1]), 0.0]
+
+    return from_lines(context, performed_ms=performed_ms, gaps_ms=gaps_ms)
 
 
 @formulas.add("final-ritardando")
 def final_ritardando(context: Context) -> Deltas:
-    return Deltas(tempo=context.tempo(_braked_ms))
+    return from_lines(context, performed_ms=_braked_ms)
 
 
 def _braked_ms(line: Line) -> list[float]:

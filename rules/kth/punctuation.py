@@ -9,6 +9,7 @@ from rules.arithmetic import clamped, lerp, longer, mean, rounded, same
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Line
 
 Weights = dict[int, float]  # by segment; a weight of zero or less is still a weight
@@ -45,7 +46,7 @@ def punctuation(context: Context) -> Deltas:
     def performed_ms(line: Line) -> list[float]:
         return [n + LENGTHENING_PER_GAP * g for n, g in zip(line.lengths_ms, _gaps_ms(line), strict=True)]
 
-    return Deltas(tempo=context.tempo(performed_ms), length_ms=context.length_ms(_gaps_ms))
+    return from_lines(context, performed_ms=performed_ms, gaps_ms=_gaps_ms)
 
 
 def _gaps_ms(line: Line) -> list[float]:

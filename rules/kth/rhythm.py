@@ -1,9 +1,10 @@
-"""Duration contrast, double duration and inégales (Friberg 1991)."""
+"""Duration contrast, double duration, duration care and inégales (Friberg 1991)."""
 
 from rules.arithmetic import clamped, longer, rounded, same
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.context.line import Line
 
 CONTRAST = ((30, 0), (200, -11), (400, -7), (600, 0))  # by a note's length in ms
@@ -12,6 +13,8 @@ CONTRAST_DB = 0.075
 
 DOUBLE_UNDER_MS = 1000.0
 DOUBLE_SHARE = 0.12
+
+CARE_UNDER_MS, CARE_MS = 100.0, 10.0
 
 SWING_SHARE = 0.11  # of the meter's unit
 SWING_ROOM_MS = 50.0
@@ -28,7 +31,7 @@ def duration_contrast(context: Context) -> Deltas:
     def changes_db(line: Line) -> list[float]:
         return [CONTRAST_DB * c for c in _contrasts(line)]
 
-    return Deltas(tempo=context.tempo(performed_ms), level_db=context.level_db(changes_db))
+    return from_lines(context, performed_ms=performed_ms, changes_db=changes_db)
 
 
 def _contrasts(line: Line) -> list[float]:
@@ -42,7 +45,7 @@ def _contrasts(line: Line) -> list[float]:
 
 @formulas.add("double-duration")
 def double_duration(context: Context) -> Deltas:
-    return Deltas(tempo=context.tempo(_evened_ms))
+    return from_lines(context, performed_ms=_evened_ms)
 
 
 def _evened_ms(line: Line) -> list[float]:
@@ -66,9 +69,22 @@ def _short_after_long(line: Line) -> list[int]:
     ]
 
 
+@formulas.add("duration-care")
+def duration_care(context: Context) -> Deltas:
+    def performed_ms(line: Line) -> list[float]:
+        n, changes_ms = line.lengths_ms, [0.0] * len(line)
+        for i in range(1, len(line) - 1):
+            if longer(min(CARE_UNDER_MS, n[i - 1], n[i + 1]), n[i]) and line.are_notes(i, i + 1):
+                changes_ms[i - 1] -= CARE_MS
+                changes_ms[i] += CARE_MS
+        return line.changed_ms(changes_ms)
+
+    return from_lines(context, performed_ms=performed_ms)
+
+
 @formulas.add("inegales")
 def inegales(context: Context) -> Deltas:
-    return Deltas(tempo=context.tempo(_swung_ms))
+    return from_lines(context, performed_ms=_swung_ms)
 
 
 def _swung_ms(line: Line) -> list[float]:

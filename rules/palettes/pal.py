@@ -10,7 +10,7 @@ from pathlib import Path
 from pdmfile.text import read_text
 from rules.errors import SettingsError, SettingsWarning
 from rules.palettes.controls import MAX_K, TARGETS
-from rules.phrase_shapes import ARCHES, RITARDANDO, Shape
+from rules.phrase_shapes import SHAPES
 from scores.lisp import Form, LispError, forms, properties
 
 _MAX_BYTES = 2**20
@@ -122,7 +122,7 @@ def _take(entry: Form, values: dict[str, float]) -> list[str]:
         rule, amp_unit = f"{twin.name}-{level}", _PHRASE_COLUMN_AMP
         if rule not in TARGETS:
             return [f"{name} :phlevel {level}"]
-        fixed = _shape_options(ARCHES[level] if twin.name == "phrase-arch" else RITARDANDO)
+        fixed = dict(zip((":turn", ":power", ":acc", ":next", ":2next", ":last"), SHAPES[rule], strict=True))
     for control in TARGETS[rule]:
         side = control.rpartition(".")[2]
         default, unit = (twin.default_amp, amp_unit) if side == "level" else (1.0, 1.0)
@@ -139,14 +139,3 @@ def _take(entry: Form, values: dict[str, float]) -> list[str]:
 
 def _amount(form: Form, what: str, limit: float) -> float:
     return 0.0 if form.is_nil else 1.0 if form.symbol == "t" else form.real(what, -limit, limit)
-
-
-def _shape_options(shape: Shape) -> dict[str, float]:
-    return {
-        ":turn": -shape.turn_early_ms or shape.turn_share,
-        ":acc": 2 * shape.start,
-        ":power": shape.power,
-        ":next": shape.one_up,
-        ":2next": shape.two_up,
-        ":last": shape.last,
-    }
