@@ -1,4 +1,4 @@
-"""The line to the output: it knows what is sounding, keeps active sensing going, and mends itself."""
+"""The connection to the output. It knows what is sounding, so that it can be silenced after any fault."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,12 +6,13 @@ from contextlib import suppress
 
 from sequencer.errors import OutputError
 from sequencer.instruments.instrument import Instrument
+from sequencer.live.echoes import Echoes
+from sequencer.live.reports import Heard
 from sequencer.midi import ALL_CHANNELS, resting, silence
-from sequencer.outputs.output import Output, open_output
+from sequencer.outputs.output import NONE, SYNTH, Output, open_output
 
 ACTIVE_SENSING = b"\xfe"
 SENSING_MS = 150.0  # an instrument lets go after about 300
-_ECHO_MS = 250.0
 
 
 class Connection:
@@ -22,7 +23,10 @@ class Connection:
         self._down: set[tuple[int, int]] = set()  # channel nibble and key
         self._channels: set[int] = set()  # used since they were last silenced
         self._set: dict[bytes, bytes] = {}  # each program, bend and controller as last sent
-        self._latest: dict[tuple[int, int], tuple[float, bytes]] = {}
+        # A port may take messages and lose them, until a check finds that it has gone.
+        self._released_since_check: set[tuple[int, int]] = set()
+        self._silenced_since_check: set[int] = set()
+        self._echoes = Echoes()
 
     def send(self, messages: Sequence[bytes], now_ms: float) -> None:
         if self.fault:
@@ -36,15 +40,17 @@ class Connection:
             kind, channel = data[0] >> 4, data[0] & 15
             if kind == 0xB and data[1] == 120 and not self.fault:
                 self._channels.discard(channel + 1)
+                self._silenced_since_check.add(channel + 1)
             elif kind in (0x9, 0xB):
                 self._channels.add(channel + 1)
-                self._latest[kind, data[1]] = now_ms, data
+                self._echoes.expect(data, now_ms)
             if kind in (0xB, 0xC, 0xD, 0xE):
                 self._set[data[: 1 + (kind == 0xB)]] = data
             if kind == 0x9:
                 self._down.add((channel, data[1]))
             elif kind == 0x8 and not self.fault:
                 self._down.discard((channel, data[1]))
+                self._released_since_check.add((channel, data[1]))
 
     def check(self, now_ms: float) -> None:
         """Look for a fault, or for its end. What was left down meanwhile is then released."""
@@ -54,7 +60,12 @@ class Connection:
             self.fault = self.fault or str(fault)
         else:
             if self.fault:
+                self._down |= self._released_since_check
+                self._channels |= self._silenced_since_check
                 self.silence(now_ms)
+            else:
+                self._released_since_check.clear()
+                self._silenced_since_check.clear()
 
     def silence(self, now_ms: float) -> None:
         """Release everything by our own account, which holds even if the engine has failed."""
@@ -70,11 +81,8 @@ class Connection:
             self.send(messages, now_ms)
         self._set.clear()
 
-    def is_echo(self, data: bytes, now_ms: float, instrument: Instrument, *, same_device: bool) -> bool:
-        """A piano's own sensors give another velocity than was sent, so there the key alone decides."""
-        sent_ms, sent = self._latest.get((data[0] >> 4, data[1]), (-math.inf, b""))
-        recent = now_ms - sent_ms < instrument.latency_ms + instrument.lookahead_ms + _ECHO_MS
-        return recent and (sent[1:] == data[1:] or (same_device and data[0] >> 4 == 0x9))
+    def is_echo(self, heard: Heard, now_ms: float, instrument: Instrument) -> bool:
+        return self.output.name not in (SYNTH, NONE) and self._echoes.claim(heard, now_ms, instrument)
 
 
 def rescue(output_name: str, channels: Iterable[int]) -> None:

@@ -15,6 +15,7 @@ from sequencer.commands import Load
 from sequencer.instruments.instrument import Instrument
 from sequencer.live.reports import Quit, Report, Request
 from sequencer.live.scheduler import Scheduler
+from sequencer.live.windows import leave_console
 
 Receiver = Callable[[Report | None], None]  # None says that the scheduler has ended
 _EXIT_S = 2.0
@@ -107,6 +108,7 @@ def _serve(
 ) -> None:
     if hasattr(os, "setsid"):
         os.setsid()  # so that what stops or kills the terminal's job leaves us to silence the port
+    leave_console()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # JACK's noise; our own faults travel in reports
     outbox: SimpleQueue[Report | None] = SimpleQueue()
     scheduler = Scheduler(instrument, outbox.put)

@@ -1,6 +1,7 @@
 """What is remembered between runs: the chosen output, each port's instrument, and the learned knobs."""
 
 import os
+import sys
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from rules.config.folders import config_folder
-from rules.config.tomlfile import list_of, made, naming, read_toml, table_of, text, whole, write_toml
+from rules.config.tomlfile import known, list_of, made, naming, read_toml, table_of, text, whole, write_toml
 from rules.errors import SettingsError, SettingsWarning
 
-VERSION = 1
+VERSION = 2
+ABSOLUTE, RELATIVE, RELATIVE_64 = _ENCODINGS = "absolute", "relative", "relative-64"
 Knob = tuple[int, int]  # channel from 1, and controller
 
 
@@ -20,6 +22,7 @@ class Preferences:
     output: str | None = None
     instruments: Mapping[str, str] = field(default_factory=dict)  # by output
     knobs: Mapping[Knob, str] = field(default_factory=dict)
+    encodings: Mapping[Knob, str] = field(default_factory=dict)  # of the knobs that are not absolute
 
 
 def load_preferences() -> Preferences:
@@ -39,7 +42,11 @@ def remember(**changes: Any) -> None:
     table = {
         "output": new.output,
         "instrument": [{"output": output, "profile": profile} for output, profile in new.instruments.items()],
-        "knob": [{"channel": c, "controller": n, "moves": target} for (c, n), target in new.knobs.items()],
+        "knob": [
+            {"channel": knob[0], "controller": knob[1], "moves": target}
+            | ({"sends": new.encodings[knob]} if knob in new.encodings else {})
+            for knob, target in new.knobs.items()
+        ],
     }
     made(config_folder())
     write_toml(_path(), VERSION, {key: value for key, value in table.items() if value})
@@ -59,12 +66,24 @@ def _read() -> Preferences:
             for name in ("instrument", "knob")
         )
         return Preferences(
-            output=text(table["output"], "output") if "output" in table else None,
-            instruments={
-                text(e.get("output"), "output"): text(e.get("profile"), "profile") for e in instruments
-            },
+            output=_output(table) if "output" in table else None,
+            instruments={_output(entry): text(entry.get("profile"), "profile") for entry in instruments},
             knobs={_knob(entry): text(entry.get("moves"), "moves") for entry in knobs},
+            encodings={_knob(entry): sends for entry in knobs if (sends := _encoding(entry)) != ABSOLUTE},
         )
+
+
+def _output(entry: dict[str, Any]) -> str:
+    """Version 1 holds the UTF-8 of a port's name as if it were Latin-1 on Windows, or Mac Roman on macOS."""
+    name = text(entry.get("output"), "output")
+    try:
+        return name.encode({"win32": "latin-1", "darwin": "mac-roman"}.get(sys.platform, "utf-8")).decode()
+    except UnicodeError:
+        return name
+
+
+def _encoding(entry: dict[str, Any]) -> str:
+    return known(text(entry.get("sends", ABSOLUTE), "sends"), _ENCODINGS, "kind of knob")
 
 
 def _knob(entry: dict[str, Any]) -> Knob:

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 
 from sequencer.commands import Command
 from sequencer.events import Opening, Played, Snapshot
+from sequencer.synth.banks import Bank
 
 
 @dataclass(frozen=True)
 class UseOutput:
     name: str
     append: bool = False  # to a raw file
+    bank: Bank | None = None  # for the built-in sound; Session fills it in
 
 
 @dataclass(frozen=True)
@@ -38,4 +40,5 @@ class Report:
     lateness_ms: float = 0.0  # of recent MIDI after its deadline, at the 95th percentile
     heard: list[Played] = field(default_factory=list)  # notes that have begun to sound since the last report
     journal: list[tuple[float, Command | Opening]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     crash: str | None = None

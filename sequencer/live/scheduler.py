@@ -1,14 +1,11 @@
 """The thread that gives the engine real time: sleep until just before a deadline, then spin."""
 
 import math
-import sys
-import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from queue import Empty, SimpleQueue
-from typing import Protocol
+from queue import SimpleQueue
 
 from pdmfile.piece import Piece
 from sequencer import commands as c
@@ -16,11 +13,13 @@ from sequencer.engine.engine import Engine
 from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
 from sequencer.instruments.instrument import Instrument
+from sequencer.live.clock import SPIN_MS, Clock, RealClock
 from sequencer.live.connection import ACTIVE_SENSING, SENSING_MS, Connection
 from sequencer.live.reports import Heard, Quit, Report, Request, UseOutput
-from sequencer.outputs.output import Output, Silent, open_output
+from sequencer.outputs.output import Output, Piano, Silent, is_port, open_output
+from sequencer.outputs.port import Port
+from sequencer.synth.banks import Bank
 
-SPIN_MS = 2.0 if sys.platform == "linux" else 2.5  # more than a sleep usually overshoots
 STALL_MS = 100.0  # later than this, the lost time is skipped rather than caught up
 _REPORT_MS = 33.0
 _ANSWER_MS = 8.0  # the least time between reports, when a request has changed something
@@ -28,41 +27,6 @@ _CHECK_MS = 250.0
 _REST_MS = 1.0  # after a send, the processor is left to whatever receives it
 _SLACK_MS = 3.0  # chores wait for this much room before the next deadline,
 _OVERDUE_MS = 100.0  # but no longer than this
-
-
-class Clock(Protocol):
-    def now_ms(self) -> float: ...
-
-    def wait(self, inbox: SimpleQueue[Sequence[Request]], timeout_ms: float) -> Sequence[Request] | None:
-        """Sleep until a request comes or the time is up."""
-
-    def spin_until(self, time_ms: float) -> None: ...
-
-    def sleep_until(self, time_ms: float) -> None: ...
-
-
-class RealClock:
-    def __init__(self) -> None:
-        if sys.platform == "win32":  # whose waits otherwise end only every 16 ms
-            import ctypes
-
-            ctypes.windll.winmm.timeBeginPeriod(1)
-
-    def now_ms(self) -> float:
-        return time.perf_counter() * 1000
-
-    def wait(self, inbox: SimpleQueue[Sequence[Request]], timeout_ms: float) -> Sequence[Request] | None:
-        try:
-            return inbox.get(timeout_ms > 0, timeout_ms / 1000 if timeout_ms > 0 else None)
-        except Empty:
-            return None
-
-    def spin_until(self, time_ms: float) -> None:
-        while time.perf_counter() * 1000 < time_ms:
-            pass
-
-    def sleep_until(self, time_ms: float) -> None:
-        time.sleep(max(0.0, time_ms - self.now_ms()) / 1000)
 
 
 class Scheduler:
@@ -73,7 +37,7 @@ class Scheduler:
         instrument: Instrument,
         post: Callable[[Report], None],
         clock: Clock | None = None,
-        opener: Callable[[str, bool], Output] = open_output,
+        opener: Callable[[str, bool, Bank | None], Output] = open_output,
     ) -> None:
         self.inbox: SimpleQueue[Sequence[Request]] = SimpleQueue()
         self._engine = Engine(Piece(), instrument)
@@ -86,6 +50,7 @@ class Scheduler:
         self._changed = False
         self._answered = False  # whether the last report told of a change too
         self._refusal: str | None = None
+        self._notices: list[str] = []
         self._resume = False  # once the output is back
 
     def run(self) -> None:
@@ -148,13 +113,10 @@ class Scheduler:
         commands: list[c.Command] = []
         for request in requests:
             if isinstance(request, Heard):
-                instrument = self._engine.instrument
-                if not self._connection.is_echo(
-                    request.data, now_ms, instrument, same_device=request.same_device
-                ):
+                if not self._connection.is_echo(request, now_ms, self._engine.instrument):
                     commands += self._allowed(request.command)
             elif isinstance(request, UseOutput):
-                self._use_output(request.name, request.append)
+                self._use_output(request)
                 now_ms = self._now_ms()
             else:
                 if isinstance(request, c.Load):
@@ -173,13 +135,15 @@ class Scheduler:
             return []
         return [command]
 
-    def _use_output(self, name: str, append: bool) -> None:
+    def _use_output(self, request: UseOutput) -> None:
         resume = self._resume or self._engine.state in UNDER_WAY
         if self._engine.state in UNDER_WAY:
             self._step(self._now_ms(), [c.Pause()])
         self._connection.leave(self._now_ms())
+        if isinstance(self._connection.output, Port) and is_port(request.name):
+            self._connection.output.release_for(request.name)
         try:
-            output, self._refusal = self._opener(name, append), None
+            output, self._refusal = self._opener(request.name, request.append, request.bank), None
         except OutputError as fault:
             self._refusal = str(fault)
         else:
@@ -192,7 +156,9 @@ class Scheduler:
     def _check(self, now_ms: float) -> None:
         fault, self._checked_ms = self._connection.fault, now_ms
         self._connection.check(now_ms)
-        self._changed |= fault != self._connection.fault
+        if isinstance(self._connection.output, Piano):
+            self._notices += self._connection.output.take_notices()
+        self._changed |= fault != self._connection.fault or bool(self._notices)
         if self._resume and not self._connection.fault:
             self._resume = False
             self._step(self._now_ms(), [c.Play(at_once=True)])
@@ -228,6 +194,7 @@ class Scheduler:
                 heard.append(note)
         journal = list(engine.journal)
         engine.journal.clear()
+        notices, self._notices = self._notices, []
         late_ms = sorted(self._lateness_ms) or [0.0]
         self._post(
             Report(
@@ -239,6 +206,7 @@ class Scheduler:
                 lateness_ms=late_ms[len(late_ms) * 95 // 100],
                 heard=heard,
                 journal=journal,
+                notices=notices,
                 crash=crash,
             )
         )

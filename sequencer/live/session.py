@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from pdmfile.completion import completed
@@ -20,6 +21,7 @@ from sequencer.live.connection import rescue
 from sequencer.live.host import Host, ProcessHost, ThreadHost
 from sequencer.live.reports import Quit, Report, Request, UseOutput
 from sequencer.outputs.output import NONE, SYNTH, VIRTUAL
+from sequencer.synth.banks import Bank
 from sequencer.takes.recorder import Recorder, RunLog
 
 _PATIENCE_S = 20.0
@@ -35,6 +37,7 @@ class Session:
     ) -> None:
         self.piece = Piece()
         self.instrument = instrument
+        self.bank: Bank | None = None  # the built-in sound takes it when it is next opened
         self.pad: Pad | None = None  # the one in force, whoever chose it; None is the emotion pad
         self.styling: tuple[c.UseStyle | c.UseMap, ...] = ()  # likewise, in the order they were chosen
         self.report = Report(snapshot=Engine(self.piece, instrument).snapshot(0.0), done=0, output=NONE)
@@ -63,7 +66,7 @@ class Session:
             for request in requests:
                 if isinstance(request, c.UseInstrument):
                     self.instrument = request.instrument
-            self._host.send(requests)
+            self._host.send([replace(r, bank=self.bank) if isinstance(r, UseOutput) else r for r in requests])
             self._sent += 1
 
     def sync(self, timeout_s: float = _PATIENCE_S) -> Snapshot:
@@ -169,6 +172,7 @@ class Session:
             else:
                 self.report = report
                 self.heard += report.heard
+                self.notices += report.notices
                 self._keep_journal(report)
             self._news.notify_all()
 

@@ -1,20 +1,21 @@
 """The machine's MIDI systems (ALSA, JACK, CoreMIDI, Windows), and finding a port among them by name."""
 
-import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sys
+import unicodedata
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from typing import Any
 
 from pdmfile.files import plain
 from sequencer.errors import OutputError
+from sequencer.outputs.binding import WINDOWS, Client, load_binding
+from sequencer.outputs.midi_thread import on_midi_thread
 
-_APIS = ("MACOSX_CORE", "WINDOWS_MM", "LINUX_ALSA", "UNIX_JACK")
+OWN_PREFIX = "agogic-link-"  # our end of a connection, which is no port to choose
 _NUMBERS = re.compile(r" \d+:\d+$")  # ALSA's, which change from run to run
 _WINDOWS_INDEX = re.compile(r" \d+$")  # which changes when another device comes or goes
+_DIRECTION = re.compile(r"\b(midi ?)?(in|out)(put)?\d*\b|[()]")  # as in "MIDIIN2 (Piano)" or "Piano Out"
 _LOOPBACK = "midi through"
-NO_SYSTEM = "no MIDI system is running (on Linux: load the snd-seq module, or start JACK)"
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class PortName:
     @property
     def name(self) -> str:
         """The part of the name that lasts."""
-        return plain((_WINDOWS_INDEX if self.api == "WINDOWS_MM" else _NUMBERS).sub("", self.full))
+        return plain((_WINDOWS_INDEX if self.api == WINDOWS else _NUMBERS).sub("", self.full))
 
     @property
     def is_loopback(self) -> bool:
@@ -35,41 +36,29 @@ class PortName:
 class MidiSystem:
     """Holds a client of each system that is running, since opening one is too slow to do while playing."""
 
+    @on_midi_thread
     def __init__(self, *, inputs: bool = False) -> None:
-        self.clients: dict[str, Any] = {}
-        self._kind = "input" if inputs else "output"
-        os.environ.setdefault("JACK_NO_START_SERVER", "1")
-        try:
-            import rtmidi
-        except ImportError as fault:
-            absent = fault.name == "rtmidi"
-            mend = (
-                "run `pip install python-rtmidi`, which needs a C++ compiler"
-                if absent
-                else "install libasound2"
-            )
-            raise OutputError(f"MIDI ports cannot be used ({fault}); {mend}") from None
-        for api in _APIS:
-            if (code := getattr(rtmidi, f"API_{api}")) in rtmidi.get_compiled_api():
-                with quiet(), suppress(SystemError, rtmidi.RtMidiError):
-                    self.clients[api] = (rtmidi.MidiIn if inputs else rtmidi.MidiOut)(code, "agogic-watch")
+        self.clients: dict[str, Client] = {}
+        self.kind = "input" if inputs else "output"
+        for api in load_binding().apis:
+            with suppress(OutputError):
+                self.clients[api] = Client(api, "agogic-watch", inputs=inputs)
 
+    @on_midi_thread
     def ports(self) -> list[PortName]:
-        return [PortName(api, full) for api, client in self.clients.items() for full in client.get_ports()]
-
-    def has(self, found: PortName) -> bool:
-        """Whether an open port is still there. On ALSA, one with new numbers has been away."""
-        same = (
-            port.name == found.name if port.api == "WINDOWS_MM" else port == found for port in self.ports()
-        )
-        return any(same)
+        return [
+            PortName(api, full)
+            for api, client in self.clients.items()
+            for full in client.names()
+            if full and not full.startswith(OWN_PREFIX)
+        ]
 
     def find(self, wanted: str) -> PortName:
-        ports, part = self.ports(), _NUMBERS.sub("", wanted).strip().lower()
-        matches = [port for port in ports if part and (part in port.name.lower() or port.full == wanted)]
+        ports, part = self.ports(), _folded(_NUMBERS.sub("", wanted).strip())
+        matches = [port for port in ports if part and (part in _folded(port.name) or port.full == wanted)]
         matches = (
             [port for port in matches if port.full == wanted]
-            or [port for port in matches if port.name.lower() == part]
+            or [port for port in matches if _folded(port.name) == part]
             or [port for port in matches if not port.is_loopback]
             or matches
         )
@@ -77,45 +66,34 @@ class MidiSystem:
             return matches[0]
         names = ", ".join(repr(port.name) for port in matches or ports)
         if matches:
-            raise OutputError(f"{wanted!r} fits several MIDI {self._kind}s: {names}; give more of the name")
-        others = f"there are {names}" if ports else "there are none" if self.clients else NO_SYSTEM
-        raise OutputError(f"no MIDI {self._kind} has {wanted!r} in its name; {others}")
+            raise OutputError(f"{wanted!r} fits several MIDI {self.kind}s: {names}; give more of the name")
+        others = f"there are {names}" if ports else "there are none" if self.clients else no_system()
+        raise OutputError(f"no MIDI {self.kind} has {wanted!r} in its name; {others}")
 
-    def open(self, api: str, name: str, **options: object) -> Any:
-        import mido
-
-        backend = mido.Backend(f"mido.backends.rtmidi/{api}", use_environ=False)
-        try:
-            with quiet():
-                return (backend.open_input if self._kind == "input" else backend.open_output)(name, **options)
-        except Exception as fault:  # rtmidi's errors share no base with mido's
-            raise OutputError(f"the MIDI {self._kind} {name!r} cannot be opened: {fault}") from None
-
+    @on_midi_thread
     def close(self) -> None:
-        with quiet():
-            while self.clients:
-                self.clients.popitem()[1].delete()
+        while self.clients:
+            self.clients.popitem()[1].close()
 
 
 def list_ports(*, inputs: bool = False) -> list[PortName]:
     """Raises OutputError where there is no MIDI system."""
-    system = MidiSystem(inputs=inputs)
-    try:
+    with closing(MidiSystem(inputs=inputs)) as system:
         if not system.clients:
-            raise OutputError(NO_SYSTEM)
+            raise OutputError(no_system())
         return system.ports()
-    finally:
-        system.close()
 
 
-@contextmanager
-def quiet() -> Iterator[None]:
-    """ALSA and JACK print their troubles straight to standard error."""
-    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(nowhere, 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(nowhere)
+def no_system() -> str:
+    mend = "load the snd-seq module, or start JACK" if sys.platform == "linux" else "restart the computer"
+    return f"no MIDI system is running ({mend})"
+
+
+def same_device(one: str, other: str) -> bool:
+    """Whether two ports' names are of one device. ALSA and JACK put the device before a colon."""
+    first, second = (_DIRECTION.sub("", _folded(name.partition(":")[0])).split() for name in (one, other))
+    return first == second
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Protocol
 
 from sequencer.errors import OutputError
+from sequencer.outputs.port import Port, Virtual
+from sequencer.outputs.raw import Raw
+from sequencer.synth.banks import Bank
 
 SYNTH, VIRTUAL, NONE, RAW = "synth", "virtual", "none", "raw:"
 _RETRY_S = 2.0
@@ -39,14 +42,14 @@ class Silent:
 
 
 class Piano:
-    """The built-in piano, whose process is started again when its audio device comes back."""
+    """The built-in sound, whose process is started again when its audio device comes back."""
 
     name = SYNTH
 
-    def __init__(self) -> None:
+    def __init__(self, bank: Bank | None = None) -> None:
         from sequencer.synth.speaker import Speaker
 
-        self._speaker = Speaker()
+        self._bank, self._speaker = bank, Speaker(bank)
         self._failed_s: float | None = None
 
     def send(self, messages: Sequence[bytes]) -> None:
@@ -61,25 +64,25 @@ class Piano:
                 raise
             self._failed_s = time.monotonic()
             self._speaker.close()
-            self._speaker, self._failed_s = type(self._speaker)(), None
+            self._speaker, self._failed_s = type(self._speaker)(self._bank), None
+
+    def take_notices(self) -> list[str]:
+        """What the user should be told, such as that a damaged bank was given up."""
+        return [self._speaker.notices.popleft() for _ in range(len(self._speaker.notices))]
 
     def close(self) -> None:
         self._speaker.close()
 
 
-def open_output(name: str, append: bool = False) -> Output:
+def open_output(name: str, append: bool = False, bank: Bank | None = None) -> Output:
     """Open `synth`, `virtual`, `none`, `raw:PATH`, or the port with this in its name. Raises OutputError."""
     word = name.strip().lower()
     if word == NONE:
         return Silent()
     if word == SYNTH:
-        return Piano()
+        return Piano(bank)
     if word.startswith(RAW):
-        from sequencer.outputs.raw import Raw
-
         return Raw(Path(name.strip()[len(RAW) :]).expanduser(), append=append)
-    from sequencer.outputs.port import Port, Virtual
-
     return Virtual() if word == VIRTUAL else Port(name)
 
 

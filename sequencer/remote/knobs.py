@@ -1,60 +1,62 @@
 """Knobs that move controls, and take over without a jump."""
 
 import math
+from collections.abc import Mapping
 
-from rules.palettes.controls import TARGETS, control_for
-from sequencer.commands import MovePad, Set
+from sequencer.commands import Command
 from sequencer.events import Snapshot
-from sequencer.live.preferences import Knob
+from sequencer.live.preferences import ABSOLUTE, Knob
+from sequencer.remote.encoders import ENOUGH_VALUES, encoding_of, steps
+from sequencer.remote.targets import KNOB_TARGETS
 
-PAD_AXES = ("pad-x", "pad-y")
 _SNAPSHOT_LAG_S = 0.3  # for this long, what we last sent is newer than the snapshot
+_FULL = 127  # steps from end to end
 
 
 class Knobs:
-    def __init__(self, bindings: dict[Knob, str]) -> None:
-        self.bindings = {knob: target for knob, target in bindings.items() if target in (*TARGETS, *PAD_AXES)}
+    def __init__(self, bindings: Mapping[Knob, str], encodings: Mapping[Knob, str] | None = None) -> None:
+        self.bindings = {knob: target for knob, target in bindings.items() if target in KNOB_TARGETS}
+        self.encodings = dict(encodings or {})  # of the knobs that are not absolute
+        self._first_values: dict[Knob, list[int]] = {}  # of knobs just learned, which show their encoding
         self._positions: dict[Knob, float] = {}
         self._sent: dict[str, tuple[float, float]] = {}  # when, and the share of its range
 
     def bind(self, knob: Knob, target: str) -> None:
-        self.bindings = {other: moved for other, moved in self.bindings.items() if moved != target} | {
-            knob: target
-        }
+        self.bindings = {other: moved for other, moved in self.bindings.items() if moved != target}
+        self.encodings = {o: each for o, each in self.encodings.items() if o in self.bindings and o != knob}
+        self.bindings[knob], self._first_values[knob] = target, []
 
-    def turn(self, knob: Knob, value: int, snapshot: Snapshot, now_s: float) -> Set | MovePad | None:
-        """A control that is not where its knob is moves the same way, so that both reach the end together."""
-        position = value / 127
-        before, self._positions[knob] = self._positions.get(knob), position
-        target = self.bindings.get(knob)
-        if target is None or before is None or before == position:
+    def turn(self, knob: Knob, value: int, snapshot: Snapshot, now_s: float) -> Command | None:
+        before, self._positions[knob] = self._positions.get(knob), value / _FULL
+        if (name := self.bindings.get(knob)) is None:
             return None
-        sent_s, share = self._sent.get(target, (-math.inf, 0.0))
+        self._detect(knob, value)
+        target = KNOB_TARGETS[name]
+        sent_s, share = self._sent.get(name, (-math.inf, 0.0))
         if now_s - sent_s > _SNAPSHOT_LAG_S:
-            share = _share(target, snapshot)
-        share = (
-            share * position / before
-            if position < before
-            else 1 - (1 - share) * (1 - position) / (1 - before)
-        )
-        self._sent[target] = now_s, share
-        return _command(target, share)
+            share = target.share(snapshot)
+        if knob in self.encodings:
+            if not (count := steps(value, self.encodings[knob])):
+                return None
+            share = min(1.0, max(0.0, share + count / _FULL))
+        elif before is None or before == value / _FULL:
+            return None
+        else:
+            share = _caught_up(share, before, value / _FULL)
+        self._sent[name] = now_s, share
+        return target.command(share, snapshot)
+
+    def _detect(self, knob: Knob, value: int) -> None:
+        values = self._first_values.get(knob)
+        if values is not None and len(values) < ENOUGH_VALUES:
+            values.append(value)
+            self.encodings.pop(knob, None)
+            if (encoding := encoding_of(values)) != ABSOLUTE:
+                self.encodings[knob] = encoding
 
 
-def _share(target: str, snapshot: Snapshot) -> float:
-    if target in PAD_AXES:
-        return ((snapshot.pad or (0.0, 0.0))[PAD_AXES.index(target)] + 1) / 2
-    control = control_for(target)
-    value = snapshot.values[control.name]
-    if target == "tempo":
-        return math.log(value / control.low, control.high / control.low)
-    return (value - control.low) / (control.high - control.low)
-
-
-def _command(target: str, share: float) -> Set | MovePad:
-    if target in PAD_AXES:
-        return MovePad(2 * share - 1, None) if target == PAD_AXES[0] else MovePad(None, 2 * share - 1)
-    control = control_for(target)
-    linear = control.low + share * (control.high - control.low)
-    value = control.low * math.pow(control.high / control.low, share) if target == "tempo" else linear
-    return Set(dict.fromkeys(TARGETS[target], round(value, 4)))
+def _caught_up(share: float, before: float, position: float) -> float:
+    """A control that is not where its knob is moves the same way, so that both reach the end together."""
+    if position < before:
+        return share * position / before
+    return 1 - (1 - share) * (1 - position) / (1 - before)

@@ -1,84 +1,51 @@
 """A MIDI input as a controller: knobs move sliders, and keys and pedals beat time."""
 
-import threading
-import time
-from contextlib import suppress
-from typing import Any
-
 from pdmfile.errors import PdmError
 from rules.errors import SettingsError
 from sequencer.commands import Command, Tap
-from sequencer.errors import OutputError
-from sequencer.live.preferences import load_preferences, remember
+from sequencer.live.preferences import Knob, load_preferences, remember
 from sequencer.live.reports import Heard
 from sequencer.live.session import Session
 from sequencer.midi import SOFT, SOSTENUTO, SUSTAIN
-from sequencer.outputs.midi_system import MidiSystem, quiet
+from sequencer.outputs.midi_input import MidiInput
+from sequencer.outputs.midi_system import same_device
 from sequencer.remote.knobs import Knobs
 
 _PEDAL_DOWN, _PEDAL_UP = 72, 48  # apart, so that a half-pedal's tremble is one tap
 _UNLEARNED = {0, 32, 88, *range(120, 128)}  # bank select, fine velocity and modes are no knobs
-_WATCH_S = 0.5
+_NOTE_ON, _CONTROLLER = 0x9, 0xB
 
 
 class MidiControl:
     """Any thread may call. Raises OutputError if the port cannot be opened."""
 
     def __init__(self, session: Session, port: str) -> None:
-        self.knobs = Knobs(dict(load_preferences().knobs))
-        self.learning: str | None = (
-            None  # set it to a control, rule or pad axis: the next knob is bound to that
-        )
+        preferences = load_preferences()
+        self.knobs = Knobs(preferences.knobs, preferences.encodings)
+        self.learning: str | None = None  # set it to one of KNOB_TARGETS: the next knob is bound to that
+        self.name = port
         self._session = session
         self._pedals_down: set[int] = set()
-        self._system = MidiSystem(inputs=True)
-        self._port: Any = None
-        self._connect(port)
-        self._closed = threading.Event()
-        self._watcher = threading.Thread(target=self._watch, name="control", daemon=True)
-        self._watcher.start()
+        self._input = MidiInput(port, self._receive, self._tell)
+        self.name = self._input.name
 
     def close(self) -> None:
-        self._closed.set()
-        self._watcher.join()
-        self._disconnect()
-        self._system.close()
+        self._input.close()
 
-    def _connect(self, wanted: str) -> None:
-        self._found = self._system.find(wanted)
-        self.name = self._found.name
-        self._port = self._system.open(self._found.api, self._found.full, callback=self._receive)
+    def _tell(self, news: str) -> None:
+        self._pedals_down.clear()
+        self._session.notices.append(f"The controller {news}")
 
-    def _disconnect(self) -> None:
-        port, self._port = self._port, None
-        if port is not None:
-            with quiet():
-                port.close()
-
-    def _watch(self) -> None:
-        while not self._closed.wait(_WATCH_S):
-            ports = self._system.ports()
-            if self._port is not None and not self._system.has(self._found):
-                self._disconnect()
-                self._session.notices.append(f"The controller {self.name} has gone")
-            elif self._port is None and any(port.name == self.name for port in ports):
-                with suppress(OutputError):
-                    self._connect(self.name)
-                    self._session.notices.append(f"The controller {self.name} is back")
-
-    def _receive(self, message: Any) -> None:
-        command: Command | None = None
-        if message.type == "note_on" and message.velocity:
-            command = self._tap(message.velocity)
-        elif message.type == "control_change" and message.control in (SUSTAIN, SOSTENUTO, SOFT):
-            command = self._pedal(message.control, message.value)
-        elif message.type == "control_change" and message.control not in _UNLEARNED:
-            knob = message.channel + 1, message.control
-            self._learn(knob)
-            command = self.knobs.turn(knob, message.value, self._session.snapshot, time.monotonic())
+    def _receive(self, data: bytes, time_s: float) -> None:
+        kind, command = data[0] >> 4, None
+        if kind == _CONTROLLER and data[1] not in (SUSTAIN, SOSTENUTO, SOFT, *_UNLEARNED):
+            command = self._turn(((data[0] & 15) + 1, data[1]), data[2], time_s)
+        elif kind == _CONTROLLER and data[1] not in _UNLEARNED:
+            command = self._pedal(data[1], data[2])
+        elif kind == _NOTE_ON and data[2]:
+            command = self._tap(data[2])
         if command:
-            same_device = _device(self.name) == _device(self._session.report.output)
-            self._session.send(Heard(command, bytes(message.bytes()), same_device))
+            self._session.send(Heard(command, data, same_device(self.name, self._session.report.output)))
 
     def _tap(self, velocity: int | None) -> Tap | None:
         """Keys beat time only when asked to, since a student may be playing on them."""
@@ -92,18 +59,21 @@ class MidiControl:
             self._pedals_down.discard(controller)
         return None
 
-    def _learn(self, knob: tuple[int, int]) -> None:
-        target, self.learning = self.learning, None
-        if target:
-            self.knobs.bind(knob, target)
-            notice = f"Controller {knob[1]} on channel {knob[0]} now moves {target}"
-            try:
-                remember(knobs=self.knobs.bindings)
-            except (SettingsError, PdmError) as fault:
-                notice += f", but this was not saved: {fault}"
-            self._session.notices.append(notice)
+    def _turn(self, knob: Knob, value: int, time_s: float) -> Command | None:
+        learned, self.learning = self.learning, None
+        if learned:
+            self.knobs.bind(knob, learned)
+        encoding = self.knobs.encodings.get(knob)
+        command = self.knobs.turn(knob, value, self._session.snapshot, time_s)
+        if learned or encoding != self.knobs.encodings.get(knob):
+            self._save(knob)
+        return command
 
-
-def _device(port_name: str) -> str:
-    """ALSA and JACK put the device before a colon."""
-    return port_name.partition(":")[0].lower()
+    def _save(self, knob: Knob) -> None:
+        endless = ", as an endless knob" * (knob in self.knobs.encodings)
+        notice = f"Controller {knob[1]} on channel {knob[0]} now moves {self.knobs.bindings[knob]}{endless}"
+        try:
+            remember(knobs=self.knobs.bindings, encodings=self.knobs.encodings)
+        except (SettingsError, PdmError) as fault:
+            notice += f", but this was not saved: {fault}"
+        self._session.notices.append(notice)

@@ -53,7 +53,7 @@ class Rig:
     def onsets(self):
         return [sound.on_ms for sound in sounds(self.sent["first"])]
 
-    def _open(self, wanted, append):
+    def _open(self, wanted, append, bank):
         if wanted == "missing":
             raise OutputError("no such port")
         rig, sent = self, self.sent.setdefault(wanted, [])

@@ -1,0 +1,3 @@
+from tests.sequencer.outputs.stand_in import midi
+
+__all__ = ["midi"]
