@@ -6,7 +6,7 @@ from functools import cached_property
 from pdmfile.piece import DRUM_CHANNEL
 from rules.arithmetic import mean
 from rules.catalogue import Side
-from rules.context.arrays import Floats, floats
+from rules.context.arrays import Floats, floats, in_force
 from rules.context.deltas import Deltas
 from rules.context.line import Line, harmony_of
 from rules.context.notes import Notes
@@ -17,6 +17,9 @@ from scores.segments import segmentation
 
 Formula = Callable[["Context"], Deltas]
 LineRule = Callable[[Line], Sequence[float]]
+
+_KIT_KEYS = frozenset({35, 36, 37, 38, 40, 42, 44, 46, 51, 53, 59})  # bass drum, snare, hi-hat and ride
+_KIT_BARS_SHARE = 0.4
 
 
 class Context:
@@ -47,7 +50,7 @@ class Context:
         """The default palette's values, by which a rule knows what the others usually do."""
         return {**load_palette(PALETTES.bundled / "default.toml").values, **self.weights}
 
-    @property
+    @cached_property
     def is_open(self) -> bool:
         """Whether there is anything to interpret: not in drums alone, nor in what someone has played."""
         voices = self.score.voices
@@ -55,6 +58,17 @@ class Context:
             place and voices[note.voice].channel != DRUM_CHANNEL
             for note, place in zip(self.score.notes, self.places, strict=True)
         )
+
+    @cached_property
+    def has_drum_kit(self) -> bool:
+        """Whether a kit keeps the beat. An orchestra's odd cymbal or drum roll does not."""
+        score = self.score
+        drums = {index for index, voice in enumerate(score.voices) if voice.channel == DRUM_CHANNEL}
+        strokes = [note for note in score.notes if note.voice in drums and note.pitch in _KIT_KEYS]
+        if not strokes:
+            return False
+        bars = in_force(floats(bar.onset_ms for bar in score.bars), floats(n.onset_ms for n in strokes))
+        return len(set(bars.tolist())) >= _KIT_BARS_SHARE * len(score.bars)
 
     @cached_property
     def notes(self) -> Notes:

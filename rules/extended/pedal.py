@@ -29,7 +29,9 @@ def automatic_pedals(context: Context) -> list[Pedal]:
     """One pedalling for all piano channels, since a piano's voices may be spread over several."""
     score = context.score
     is_piano = [(voice.program or 1) in PIANOS and not voice.sung for voice in score.voices]
-    if not context.is_open or not (on_piano := np.array(is_piano)[context.notes.voice]).any():
+    if not context.is_open or context.has_drum_kit:
+        return []
+    if not (on_piano := np.array(is_piano)[context.notes.voice]).any():
         return []
     channels = {score.voices[voice].channel for voice in set(context.notes.voice[on_piano].tolist())}
     written = _bars_with_pedal(context, channels)
