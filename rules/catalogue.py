@@ -59,6 +59,14 @@ RULES: tuple[Rule, ...] = (
         ("level",),
     ),
     Rule(
+        "swell",
+        "Swell",
+        PAGE,
+        "Voices, strings and winds follow hairpins and the level slider within a long note.",
+        ("level",),
+        live=True,
+    ),
+    Rule(
         "accents",
         "Accents",
         PAGE,
@@ -78,6 +86,13 @@ RULES: tuple[Rule, ...] = (
         PAGE,
         "The music waits a moment at a breath mark, and breaks off at a caesura.",
         ("tempo", "articulation"),
+    ),
+    Rule(
+        "words",
+        "Expression words",
+        PAGE,
+        "Words such as dolce, sotto voce, agitato, leggiero and pesante are played.",
+        ("tempo", "level", "articulation"),
     ),
     Rule(
         "headroom",
@@ -303,6 +318,13 @@ RULES: tuple[Rule, ...] = (
         ("articulation",),
     ),
     Rule(
+        "steady-beat",
+        "Steady with drums",
+        TOUCH,
+        "Where a drum kit plays, takes back the rubato that the default palette would add.",
+        ("tempo",),
+    ),
+    Rule(
         "as-recorded",
         "As recorded",
         TOUCH,
@@ -315,6 +337,20 @@ RULES: tuple[Rule, ...] = (
         TOUCH,
         "A network that has learnt from pianists, or from you, adds what the rules leave out.",
         ("tempo", "level", "articulation"),
+    ),
+    Rule(
+        "overall-level",
+        "Overall level",
+        TOUCH,
+        "The piece as a whole is as soft or as loud as pianists would take it.",
+        ("level",),
+    ),
+    Rule(
+        "under-pedal",
+        "Release in pedal",
+        TOUCH,
+        "Keys are let go early where the pedal holds their notes, and only while it does.",
+        ("articulation",),
     ),
     Rule(
         "restraint",

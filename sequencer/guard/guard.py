@@ -29,6 +29,8 @@ class Guard:
         self.queue: DelayQueue[Press | _PedalMove | bytes] = DelayQueue()
         self.keys = KeyGuard(instrument, self.queue)
         self._key_switches = KeySwitches()
+        self.programs: dict[int, int] = {}  # by the score's channel, from 0, as last queued
+        self.expression: dict[int, int] = {}  # likewise, but only where it is sure to have been sent
         self._channels: set[int] = set()  # those that have been sent anything
         self._pedal: dict[int, int] = {}  # as last planned
         self._raised_ms: dict[int, float] = {}
@@ -39,6 +41,10 @@ class Guard:
     def control(self, data: bytes, time_ms: float) -> None:
         """Queue a channel message. Each channel's keep their order, whatever their delays."""
         channel = (data[0] & 15) + 1
+        if data[0] >> 4 == 0xC:
+            self.programs[channel] = data[1]
+        elif data[0] >> 4 == 0xB and data[1] == 11:
+            self.expression[channel] = data[2]
         is_pedal = data[0] >> 4 == 0xB and data[1] in (SOSTENUTO, SOFT)
         if (is_pedal or self.instrument.controllers) and (
             channel != DRUM_CHANNEL or self.instrument.percussion
@@ -108,6 +114,7 @@ class Guard:
         self._raised_ms = dict.fromkeys(self._pedal, time_ms)
         self._pedal = dict.fromkeys(self._pedal, 0)
         self._held_back.clear()
+        self.expression.clear()
         self._lanes_ms.clear()
         self._other_pedals.clear()
         channels = ALL_CHANNELS if everywhere else sorted(self._channels)

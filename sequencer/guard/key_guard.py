@@ -59,11 +59,12 @@ class KeyGuard:
         self._instrument, self._queue = instrument, queue
         self._latest: dict[Key, Press] = {}
         self._down: dict[Key, Press] = {}  # oldest first
+        self._persons: set[Key] = set()  # held by someone at the same keyboard
         self.shift_ms = instrument.lookahead_ms  # of the last chord
 
     def strike(self, strokes: Sequence[Stroke], *, prompt: bool = False) -> list[Hold | None]:
         """Queue a chord, and return a hold for each playable stroke. `prompt` skips the look-ahead."""
-        keys = [self._key(stroke) for stroke in strokes]
+        keys = [self._key(stroke.channel, stroke.pitch) for stroke in strokes]
         chord = _unisons_joined(keys, strokes)
         starts_ms = {
             key: s.time_ms - self._instrument.travel_ms(key[1], s.velocity) for key, s in chord.items()
@@ -99,8 +100,22 @@ class KeyGuard:
             self._plan_release(press)
             press = press.heir
 
+    def person_holds(self, channel: int, pitch: int, held: bool) -> None:
+        """While a person holds a key we do not strike it, and our own release of it waits for theirs."""
+        if (key := self._key(channel, pitch)) and held:
+            self._persons.add(key)
+        elif key in self._persons:
+            self._persons.remove(key)
+            if (press := self._down.get(key)) and press.off_ms <= self._queue.now_ms:
+                press.off_ms = self._queue.now_ms
+                self._queue.put(press.off_ms, press, RELEASE)
+
     def due(self, time_ms: float, rank: int, press: Press) -> list[tuple[bytes, int | None]]:
         """The messages, with their voices, for one of our entries that has left the queue."""
+        if press.key in self._persons:
+            if rank == STRIKE:
+                press.state, press.off_ms = "up", time_ms
+            return []
         if rank == RELEASE:
             return [self._lift(press, time_ms)] if press.state == "down" and press.off_ms == time_ms else []
         messages = []
@@ -123,16 +138,17 @@ class KeyGuard:
     def lift_all(self, time_ms: float) -> list[tuple[bytes, int | None]]:
         """Release every key. The queue must have been emptied."""
         messages = [self._lift(press, time_ms) for press in list(self._down.values())]
+        self._persons.clear()
         for key, press in self._latest.items():  # all that is left to remember is when each key rose
             self._latest[key] = Press(
                 key, press.stroke, time_ms, off_ms=min(press.off_ms, time_ms), state="up"
             )
         return messages
 
-    def _key(self, stroke: Stroke) -> Key | None:
-        if stroke.channel == DRUM_CHANNEL:
-            return (DRUM_CHANNEL, stroke.pitch) if self._instrument.percussion else None
-        return self._instrument.channel or stroke.channel, self._instrument.key(stroke.pitch)
+    def _key(self, channel: int, pitch: int) -> Key | None:
+        if channel == DRUM_CHANNEL:
+            return (DRUM_CHANNEL, pitch) if self._instrument.percussion else None
+        return self._instrument.channel or channel, self._instrument.key(pitch)
 
     def _ready_ms(self, key: Key) -> float:
         """The soonest that a key can be struck again."""
@@ -144,6 +160,8 @@ class KeyGuard:
 
     def _worth(self, key: Key, stroke: Stroke, wait_ms: float) -> bool:
         """Whether to wait for a key rather than tie the note."""
+        if key in self._persons:
+            return False
         if wait_ms <= _UNNOTICED_MS or self._latest[key].state == "up":
             return True
         if stroke.melody or not self._instrument.restrike_gap_ms:
@@ -177,11 +195,13 @@ class KeyGuard:
     def _victim(self, press: Press, time_ms: float) -> Press | None:
         """The oldest inner note. Only the melody or the bass may take the place of a newer one."""
         bass = min((press, *self._down.values()), key=lambda other: other.key[1])
-        others = [other for other in self._down.values() if other is not bass]
+        others = [
+            other for other in self._down.values() if other is not bass and other.key not in self._persons
+        ]
         inner = [other for other in others if not other.stroke.melody]
         if inner and inner[0].on_ms + MIN_SOUND_MS <= time_ms:
             return inner[0]
-        return (inner or others)[0] if press.stroke.melody or press is bass else None
+        return (inner or others)[0] if others and (press.stroke.melody or press is bass) else None
 
 
 def _unisons_joined(keys: Sequence[Key | None], strokes: Sequence[Stroke]) -> dict[Key, Stroke]:
