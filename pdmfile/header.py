@@ -21,7 +21,7 @@ KEYWORDS = frozenset(
         "TEMPO",
         "KEY",
     }
-    | {"TRACKNAME", "SYNTH", "VOL", "TRACKDELAY", *TRACK_NUMBERS}
+    | {"TRACKNAME", "PART", "SYNTH", "VOL", "TRACKDELAY", *TRACK_NUMBERS}
 )
 
 
@@ -83,6 +83,14 @@ class Header:
         change: dict[str, Any]
         if keyword in ("TRACKNAME", "SYNTH"):
             change = {"name" if keyword == "TRACKNAME" else "synth": text_of(args[:-1])}
+        elif keyword == "PART":
+            part, staff, sung = counted(args[:-1][:3], 3)
+            change = {
+                "part": values.whole(part, "the part", 1, values.MAX_TRACKS),
+                "staff": values.whole(staff, "the staff", 1, values.MAX_TRACKS),
+                "sung": bool(values.whole(sung, "the sung flag", 0, 1)),
+                "part_name": text_of(args[3:-1]),
+            }
         elif keyword == "VOL":
             limit_db = values.MAX_LEVEL_DB
             change = {"volume_db": values.real(counted(args, 2)[0], "the volume", -limit_db, limit_db)}

@@ -2,7 +2,7 @@
 
 FILETYPE = "pDM_score_file"
 DM_VERSION = "1.3"
-OUR_VERSION = 1  # of the keywords that Director Musices does not write
+OUR_VERSION = 2  # of the keywords that Director Musices does not write
 
 # keyword: the Track field that it sets, and its range
 TRACK_NUMBERS = {

@@ -37,6 +37,10 @@ class Track:
     reverb: int | None = None
     volume_db: float = 0.0
     delay_ms: float = 0.0
+    part: int | None = None  # from 1; the voices of one instrument or singer share it
+    part_name: str = ""
+    staff: int = 1  # within its part
+    sung: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +105,24 @@ class Phrase:
 
 
 @dataclass(frozen=True)
+class Swing:
+    """The written swing from here on. Times stay even."""
+
+    time_ms: float
+    ratio: float | None  # long over short; 1 is straight, and None follows the tempo
+    unit_q: float = 0.5  # the written length of each note of a pair
+
+
+@dataclass(frozen=True)
+class Normalisation:
+    """What was taken out of a rule's columns to keep the piece's length and each track's level."""
+
+    rule: str
+    stretch: float
+    means_db: tuple[float, ...] = ()  # for each track
+
+
+@dataclass(frozen=True)
 class Pedal:
     """The sustain pedal. A change is 0 and then 127, at one time or apart."""
 
@@ -108,6 +130,15 @@ class Pedal:
     value: int  # 0 to 127
     channel: int = 1
     automatic: bool = False  # ours rather than the score's, so it can be switched off
+
+
+@dataclass(frozen=True)
+class SwellPoint:
+    """A corner of a voice's hairpins, which run straight from one to the next. Only the changes count."""
+
+    time_ms: float
+    level_db: float
+    voice: int  # index into the tracks
 
 
 @dataclass(frozen=True)
@@ -119,12 +150,40 @@ class Midi:
 
 
 @dataclass(frozen=True)
+class Fermata:
+    time_ms: float
+    length_ms: float  # of its note or rest; 0 on a bar line
+
+
+@dataclass(frozen=True)
+class Lyric:
+    time_ms: float
+    voice: int  # index into the tracks
+    verse: int
+    text: str  # a syllable, which ends in a hyphen where the word goes on
+
+
+@dataclass(frozen=True)
+class RehearsalMark:
+    time_ms: float
+    text: str
+
+
+@dataclass(frozen=True)
 class Unknown:
     """A message that we do not understand, kept to be written again."""
 
     time_ms: float
     keyword: str
     words: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a score was read, so that a take can find it again."""
+
+    bundled: str = ""  # its name, if it is one of ours
+    repeats: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,9 +206,18 @@ class Piece:
     chords: tuple[Chord, ...] = ()
     phrases: tuple[Phrase, ...] = ()
     pedals: tuple[Pedal, ...] = ()
+    swells: tuple[SwellPoint, ...] = ()
     midi: tuple[Midi, ...] = ()
+    fermatas: tuple[Fermata, ...] = ()
+    lyrics: tuple[Lyric, ...] = ()
+    rehearsal_marks: tuple[RehearsalMark, ...] = ()
+    swings: tuple[Swing, ...] = ()
+    arches: tuple[Phrase, ...] = ()  # the phrases that the tempo follows, each up to its last onset
+    normalisations: tuple[Normalisation, ...] = ()
+    live_rules: tuple[str, ...] = ()  # rules with no column, which act only on a piece that names them
     unknown: tuple[Unknown, ...] = ()
     source: str = field(default="", compare=False)  # the file that it was read from, if any
+    reading: Reading = field(default=Reading(), compare=False)
 
     @property
     def length_ms(self) -> float:

@@ -5,15 +5,14 @@ import re
 import warnings
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from pdmfile import header, piece, values
+from pdmfile import header, piece, rule_data, values
 from pdmfile.errors import PdmError, PdmWarning
 from pdmfile.header import Header, counted
 from pdmfile.keywords import CONTROLLERS, NOTHING, TRACK_NUMBERS
 from pdmfile.qlist import messages, text_of
-from pdmfile.text import read_text
+from pdmfile.text import path_of, read_text
 from pdmfile.values import MAX_LEVEL_DB, MAX_TIME_MS, real, whole
 
 _WIDTHS = {"DT": len(piece.DT_COLUMNS), "DSL": len(piece.DSL_COLUMNS), "DART": len(piece.DART_COLUMNS)}
@@ -28,7 +27,7 @@ _MAX_WARNINGS = 10
 
 def read_pdm(path: str | os.PathLike[str]) -> piece.Piece:
     """Read a .pdm file. Raises PdmError; an unknown keyword is kept, with one PdmWarning."""
-    return replace(parse_pdm(read_text(Path(path)), str(path)), source=os.path.abspath(path))
+    return replace(parse_pdm(read_text(path_of(path)), str(path)), source=os.path.abspath(path))
 
 
 def parse_pdm(text: str, source: str = "<text>") -> piece.Piece:
@@ -184,10 +183,24 @@ class _Reader:
             case "PEDAL" | "AUTOPEDAL":
                 value, channel = whole(counted(args, 2)[0], "the value", 0, 127), values.channel(args[1])
                 events["pedals"].append(piece.Pedal(now_ms, value, channel, keyword == "AUTOPEDAL"))
+            case "SWELL":
+                level_db = real(counted(args, 2)[0], "the level", -1e6, 1e6)  # a running sum
+                voice = whole(args[1], "the track", 1, len(self.header.tracks)) - 1
+                events["swells"].append(piece.SwellPoint(now_ms, level_db, voice))
             case "MIDI":
                 events["midi"].append(piece.Midi(now_ms, _channel_message(args)))
+            case "FERMATA":
+                length_ms = real(counted(args, 1)[0], "the length", 0, MAX_TIME_MS)
+                events["fermatas"].append(piece.Fermata(now_ms, length_ms))
+            case "LYRIC":
+                track, verse = counted(args[:2], 2)
+                voice = whole(track, "the track", 1, len(self.header.tracks)) - 1
+                number = whole(verse, "the verse", 0, values.MAX_BAR)
+                events["lyrics"].append(piece.Lyric(now_ms, voice, number, text_of(args[2:])))
+            case "MARK":
+                events["rehearsal_marks"].append(piece.RehearsalMark(now_ms, text_of(args)))
             case _:
-                return False
+                return rule_data.take(keyword, args, now_ms, events)
         return True
 
 

@@ -14,7 +14,7 @@ def as_director_musices(whole: Piece) -> Piece:
         key=whole.key,
         meter=whole.meter,
         unit_us=whole.unit_us,
-        tracks=whole.tracks,
+        tracks=tuple(replace(t, part=None, part_name="", staff=1, sung=False) for t in whole.tracks),
         notes=tuple(
             Note(
                 time_ms=_rounded(note.time_ms),

@@ -14,8 +14,15 @@ _MAX_ZERO_SHARE = 0.02
 _KANA = re.compile("[ぁ-んァ-ン]{2}")
 
 
+def path_of(value: object, error: type[ValueError] = PdmError) -> Path:
+    """A script's argument as a path. Faults are raised as `error`, here and below."""
+    name = os.fspath(value) if isinstance(value, str | os.PathLike) else None
+    if not isinstance(name, str) or "\0" in name:
+        raise error(f"{repr(value)[:60]} is not a name or a path")
+    return Path(name)
+
+
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES, error: type[ValueError] = PdmError) -> bytes:
-    """Faults are raised as `error`, here and below."""
     try:
         with path.open("rb") as file:
             # A pipe or a device states no size, so the read is bounded too.

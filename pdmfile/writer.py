@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterator
 from operator import itemgetter
-from pathlib import Path
 
-from pdmfile import qlist
+from pdmfile import qlist, rule_data
 from pdmfile.errors import PdmError
 from pdmfile.files import replacing
 from pdmfile.keywords import DM_VERSION, FILETYPE, NOTHING, OUR_VERSION, TRACK_NUMBERS
 from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS, Note, Piece, Track
+from pdmfile.text import path_of
 from pdmfile.values import TIME_DECIMALS
 
 _STANDARD = {"DT": DT_COLUMNS, "DSL": DSL_COLUMNS, "DART": DART_COLUMNS}
@@ -17,11 +17,13 @@ _STANDARD = {"DT": DT_COLUMNS, "DSL": DSL_COLUMNS, "DART": DART_COLUMNS}
 
 def write_pdm(piece: Piece, path: str | os.PathLike[str]) -> None:
     """Write a piece as UTF-8, whole or not at all. Raises PdmError."""
+    if not isinstance(piece, Piece):
+        raise PdmError(f"expected a Piece, not {repr(piece)[:40]}")
     try:
         text = format_pdm(piece)
     except ValueError as fault:
         raise PdmError(f"{path}: cannot be written: {fault}") from None
-    with replacing(Path(path)) as draft:
+    with replacing(path_of(path)) as draft:
         draft.write_bytes(text.encode())
 
 
@@ -55,8 +57,10 @@ def _header(piece: Piece) -> Iterator[str]:
     further = {kind: names[len(_STANDARD[kind]) :] for kind, names in columns.items()}
     ours = (*further.values(), piece.meters, piece.tempos, piece.phrases, piece.pedals, piece.midi)
     yield from (f"FILETYPE {FILETYPE}", f"VERSION {DM_VERSION}", "HEADERSTART 1")
-    if any(ours) or any(map(_has_info, piece.notes)):
+    if _needs_version_2(piece):
         yield f"AGOGIC {OUR_VERSION}"
+    elif any(ours) or any(map(_has_info, piece.notes)):
+        yield "AGOGIC 1"
     yield _message("SCORENAME", qlist.name(piece.name))
     if piece.meter:
         yield _message("METER", *piece.meter)
@@ -72,8 +76,16 @@ def _header(piece: Piece) -> Iterator[str]:
     yield "HEADEREND 1"
 
 
+def _needs_version_2(piece: Piece) -> bool:
+    signs = piece.fermatas, piece.lyrics, piece.rehearsal_marks, piece.swells
+    return any(signs) or any(rule_data.messages(piece)) or any(track.part for track in piece.tracks)
+
+
 def _track(track: Track) -> Iterator[str]:
     yield _message("TRACKNAME", qlist.name(track.name), track.channel)
+    if track.part:
+        place = track.part, track.staff, int(track.sung)
+        yield _message("PART", *place, qlist.name(track.part_name), track.channel)
     if track.synth is not None:
         yield _message("SYNTH", qlist.name(track.synth), track.channel)
     for keyword, (field, _, _) in TRACK_NUMBERS.items():
@@ -108,7 +120,13 @@ def _events(piece: Piece) -> Iterator[tuple[float, str]]:
         (phrase.time_ms, f"PHRASE {phrase.level} {spell(phrase.length_ms)}") for phrase in piece.phrases
     )
     yield from ((chord.time_ms, _message("CHORD", *map(qlist.word, chord.words))) for chord in piece.chords)
+    yield from ((mark.time_ms, _message("MARK", qlist.name(mark.text))) for mark in piece.rehearsal_marks)
+    yield from ((fermata.time_ms, f"FERMATA {spell(fermata.length_ms)}") for fermata in piece.fermatas)
+    for lyric in piece.lyrics:
+        yield lyric.time_ms, _message("LYRIC", lyric.voice + 1, lyric.verse, qlist.name(lyric.text))
+    yield from rule_data.messages(piece)
     yield from ((midi.time_ms, _message("MIDI", *midi.data)) for midi in piece.midi)
+    yield from ((at.time_ms, f"SWELL {spell(at.level_db)} {at.voice + 1}") for at in piece.swells)
     for pedal in piece.pedals:
         yield pedal.time_ms, _message("AUTOPEDAL" if pedal.automatic else "PEDAL", pedal.value, pedal.channel)
     for deltas in piece.tempo_deltas:

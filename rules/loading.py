@@ -11,9 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pdmfile.files import replacing
-from pdmfile.piece import Piece
+from pdmfile.piece import Piece, Reading
 from pdmfile.reader import read_pdm
 from pdmfile.stripping import as_director_musices
+from pdmfile.text import path_of
+from rules.config.tomlfile import flag
+from rules.errors import SettingsError
 from scores.errors import ScoreError, ScoreWarning
 
 if TYPE_CHECKING:
@@ -26,7 +29,8 @@ Progress = Callable[[str], None]
 
 def locate(source: Source) -> Path:
     """Return the file that `source` means: an existing one, or else the bundled piece of that name."""
-    path, name = Path(source), os.fspath(source)
+    path = path_of(source, ScoreError)
+    name = os.fspath(source)
     if os.path.exists(path) and not os.path.isdir(path):
         return path
     from scores import bundled
@@ -85,14 +89,19 @@ def load_piece(
     `model` is a learned performer's file, and `dm` keeps to what Director Musices writes. `progress` is told
     each stage in a few words. Raises ScoreError, PdmError or SettingsError.
     """
-    path = locate(source)
+    path, model = locate(source), path_of(model, SettingsError) if model else None
+    repeats, dm = _switch(repeats, "repeats"), _switch(dm, "dm")
+    if not (progress is None or callable(progress)):
+        raise SettingsError("progress must be a function that takes a few words, or None")
     if _is_pdm(path):
         if model:
             warnings.warn(
                 f"{path}: is compiled already, so the model is not used", ScoreWarning, stacklevel=2
             )
         return as_director_musices(read_pdm(path)) if dm else read_pdm(path)
-    return replace(_compiled(path, repeats, model, dm, progress).piece, source=os.path.abspath(path))
+    piece = _compiled(path, repeats, model, dm, progress).piece
+    reading = Reading(bundled=path.stem if path != Path(source) else "", repeats=repeats)
+    return replace(piece, source=os.path.abspath(path), reading=reading)
 
 
 def save_piece(
@@ -142,6 +151,10 @@ def _compiled(
 
     inputs = [corrections_path(path), *([Path(model)] if model else [])]
     return cached(path, inputs, f"{repeats=} {dm=}", compile_piece)
+
+
+def _switch(value: object, what: str) -> bool:
+    return bool(value) if value is None or isinstance(value, int) else flag(value, what)
 
 
 def _is_pdm(path: Path) -> bool:

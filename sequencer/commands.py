@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from pdmfile.piece import Piece
 from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
@@ -28,7 +28,8 @@ class PlayOrPause: ...
 
 
 @dataclass(frozen=True)
-class Stop: ...
+class Stop:
+    """A person's goes back to where playing began, and a second to the start. A take's goes to the start."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Set:
     glide_ms: float = 0.0
     glide_bars: float = 0.0
     place: tuple[float, float] | None = None  # where the pad's point goes with them
+    name: str | None = None  # what the settings are then called; None marks the present ones as changed
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,36 @@ class MovePad:
     y: float | None
     glide_ms: float = 0.0
     glide_bars: float = 0.0
+    centred: bool = True  # on the opening setting; in a version 1 take the centre is the corners' mean
+
+
+@dataclass(frozen=True)
+class Home:
+    """Name the opening setting, which is the pad's centre; with no values, it is the present one."""
+
+    name: str
+    values: Mapping[str, float] | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Emotion:
+    """Set what an emotion names, and take back what the pad had set."""
+
+    palette: Palette
+    glide_ms: float = 0.0
+
+
+@dataclass(frozen=True)
+class Compare:
+    """Listen to other settings, or if they are being heard go back. An emotion, pad or palette ends it."""
+
+    other: Literal["deadpan", "kept"] | None  # None goes back
+
+
+@dataclass(frozen=True)
+class Undo:
+    """Take back the last move of a slider, the pad, an emotion or a palette."""
 
 
 @dataclass(frozen=True)
@@ -138,20 +170,27 @@ class Cue:
 class Replay:
     cues: tuple[Cue, ...]  # none ends a replay
     until_touched: bool = False  # a person's move ends it
+    waits: bool = False  # until a person's play or tap, which starts it
+
+    @property
+    def starts_itself(self) -> bool:
+        """A recorded take does."""
+        return any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap) for cue in self.cues)
 
 
 Command = (
     Play | Pause | PlayOrPause | Stop | Panic | Seek | GoTo | Set | MovePad | UsePad | Swap | Store | Tap
-    | Rehearse | UseInstrument | UseStyle | UseMap | Load | Record | Replay
+    | Rehearse | UseInstrument | UseStyle | UseMap | Load | Record | Replay | Home | Emotion | Compare | Undo
 )  # fmt: skip
 
 
 def use_palette(palette: Palette, glide_ms: float = 0.0, glide_bars: float = 0.0) -> list[Command]:
     """The commands that put a whole palette in force: what it does not name goes to neutral."""
     values, options = overlaid(NEUTRAL, palette.values), {**PLAIN_OPTIONS, **palette.options}
-    return [UsePad(palette.pad), Set(values, options, glide_ms, glide_bars, palette.place)]
+    whole = Set(values, options, glide_ms, glide_bars, palette.place, palette.name)
+    return [UsePad(palette.pad), whole, Home(palette.name, values, options)]
 
 
 def use_emotion(palette: Palette, glide_ms: float = 0.0, glide_bars: float = 0.0) -> Set:
     """The command that sets only what a palette names."""
-    return Set(palette.values, palette.options, glide_ms, glide_bars, palette.place)
+    return Set(palette.values, palette.options, glide_ms, glide_bars, palette.place, palette.name or None)

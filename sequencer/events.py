@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sequencer.commands import Command, Rehearse, Seek, Set, Store, Swap
+from sequencer.commands import Command, Rehearse, Seek
 from sequencer.rehearsal import Rehearsal
 
 State = Literal["stopped", "counting", "playing", "waiting", "paused", "ended"]
@@ -56,13 +56,21 @@ class Snapshot:
     length_ms: float
     bar: int
     beat: float  # in the meter's units, from 1
+    count: int  # the same in the baton's beats
+    counts: int  # how many of those a whole bar has
+    tempo: float  # the tempo setting times the practice speed
+    bpm: float  # the baton's beats in a minute, at that tempo
+    holding: bool  # a fermata is sounding until the next tap
     rate: float  # nominal ms per real ms, with the rules' share; 0 when still
     values: Mapping[str, float]  # every control
     options: Mapping[str, str]
     pad: tuple[float, float] | None  # None until something places it
     style: str | None  # the name of the articulation style in force here
     rehearsal: Rehearsal
-    kept: Store  # the other set, for Swap
+    setting: str  # the name of what plays: a palette, an emotion, "pad", "deadpan" or "kept"
+    changed: bool  # a slider or an option has moved since
+    comparing: str | None  # "deadpan" or "kept", while a Compare lasts
+    choices: tuple[Command, ...]  # what gives a new engine these settings, and the kept and opening ones
     swapped: bool  # the stored set is being heard
     replaying: bool
     cued: bool  # the take has moves to come that need no music to reach them
@@ -71,10 +79,4 @@ class Snapshot:
 
     def restoring(self) -> list[Command]:
         """The commands that bring a new engine to this state, once it has the piece, pad, style and map."""
-        return [
-            Seek(self.position_ms),
-            *[Swap()] * self.swapped,
-            self.kept,
-            Set(self.values, self.options, place=self.pad),
-            Rehearse(vars(self.rehearsal)),
-        ]
+        return [Seek(self.position_ms), *self.choices, Rehearse(vars(self.rehearsal))]

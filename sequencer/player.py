@@ -1,15 +1,16 @@
 """Playing, steering and rendering from a script."""
 
 import atexit
+import math
 import os
 import warnings
-from pathlib import Path
-from typing import Any, Self
+from numbers import Real
+from typing import Any, Self, cast
 
 from pdmfile.piece import Piece
-from pdmfile.values import MAX_BAR
-from rules.config.tomlfile import number, whole
-from rules.errors import SettingsWarning
+from pdmfile.text import path_of
+from rules.config.tomlfile import flag, known, number, whole
+from rules.errors import SettingsError, SettingsWarning
 from rules.palettes.controls import OPTIONS, control_for, known_setting, setting
 from rules.palettes.palette_file import load_emotion, load_palette
 from rules.styles.mapping import load_map
@@ -21,15 +22,23 @@ from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
 from sequencer.instruments.instrument import Instrument
 from sequencer.instruments.instrument_file import load_instrument
+from sequencer.live.saving import EXTENTS, Extent, save
 from sequencer.live.session import Session
 from sequencer.outputs.output import SYNTH
+from sequencer.places import going_to
 from sequencer.rehearsal import checked
 from sequencer.rendering.performance import perform, write_performance
+from sequencer.synth.banks import AUDIO_SUFFIXES, Bank, choose_bank
 from sequencer.takes.reader import read_take
 from sequencer.timeline import Timeline
 
 Source = str | os.PathLike[str]
 _MAX_GLIDE_S = 3600
+_MAX_WAIT_S = 30 * 24 * 3600  # Windows cannot time much more, so a longer wait has no end
+
+
+class _NotAPiece(SettingsError, TypeError):
+    """Scripts catch this as either kind."""
 
 
 class Player:
@@ -39,11 +48,20 @@ class Player:
     """
 
     def __init__(
-        self, piece: Piece, out: str = SYNTH, *, palette: Source = "default", instrument: Source | None = None
+        self,
+        piece: Piece,
+        out: str = SYNTH,
+        *,
+        palette: Source = "default",
+        instrument: Source | None = None,
+        soundfont: Source | None = None,
     ) -> None:
         _checked(piece)
+        _name(out, "out")
         setup = c.use_palette(load_palette(palette))
+        bank = _bank(soundfont)
         self._session = Session(_instrument(instrument, built_in=out == SYNTH))
+        self._session.bank = bank
         self._remotes: list[Any] = []
         self._style: Style | None = None
         atexit.register(self.close)
@@ -92,9 +110,9 @@ class Player:
     def stop(self) -> None:
         self._session.send(c.Stop())
 
-    def seek(self, bar: int) -> None:
-        self._timeline.require(bar := whole(bar, "the bar", -MAX_BAR, MAX_BAR))
-        self._session.send(c.GoTo(bar))
+    def seek(self, bar: int | str) -> None:
+        """Go to a bar, or to a place such as "verse 2" or "B"."""
+        self._session.send(going_to(bar, self._timeline))
 
     def set(self, name: str, value: float | str, *, glide_s: float = 0.0) -> None:
         """Set `tempo`, `level`, `melody`, `lead`, a rule, one side of a rule, or an option."""
@@ -104,7 +122,7 @@ class Player:
         self._session.send(c.MovePad(number(x, "x", -1, 1), number(y, "y", -1, 1), _glide_ms(glide_s)))
 
     def emotion(self, name: str, *, glide_s: float = 0.0) -> None:
-        self._session.send(c.use_emotion(load_emotion(name), _glide_ms(glide_s)))
+        self._session.send(c.Emotion(load_emotion(name), _glide_ms(glide_s)))
 
     def palette(self, source: Source, *, glide_s: float = 0.0) -> None:
         self._session.send(*c.use_palette(load_palette(source), _glide_ms(glide_s)))
@@ -130,13 +148,19 @@ class Player:
         """Exchange the present settings with the stored ones, which are deadpan at first."""
         self._session.send(c.Swap())
 
+    def deadpan(self, on: bool = True) -> None:
+        """Play with no expression for a while. An emotion, the pad or a palette also ends it."""
+        self._session.send(c.Compare(None), *[c.Compare("deadpan")] * flag(on, "on"))
+
+    def undo(self) -> None:
+        self._session.send(c.Undo())
+
     def tap(self, velocity: int | None = None) -> None:
         self._session.send(c.Tap(None if velocity is None else whole(velocity, "velocity", 1, 127)))
 
     def rehearse(self, **changes: Any) -> None:
-        """Change any of the rehearsal settings that docs/python.md lists, such as `loop=(5, 8)`."""
-        changes = checked(changes)
-        self._timeline.check(changes)
+        """Change any of the rehearsal settings that docs/reference/python.md lists, such as `loop=(5, 8)`."""
+        self._timeline.resolved(changes := checked(changes))
         self._session.send(c.Rehearse(changes))
 
     def record(self, path: Source | None) -> None:
@@ -144,29 +168,33 @@ class Player:
         if path is None:
             self._session.stop_recording()
         else:
-            self._session.record(Path(path))
+            self._session.record(path_of(path, SettingsError))
 
     def replay(self, take: Source) -> None:
         self._session.send(*read_take(take, self._session.piece).again())
 
-    def save(self, path: Source) -> None:
-        """Write what was just played as .mid, .wav or .csv."""
-        self._session.save_performance(Path(path))
+    def save(self, path: Source, what: str = "run") -> None:
+        """Write the last run, or the "loop" or the "piece" with the present settings."""
+        save(self._session, path_of(path, SettingsError), cast(Extent, known(what, EXTENTS, "thing to save")))
 
     def listen_osc(self, port: int, host: str = "127.0.0.1") -> None:
         from sequencer.remote.osc import OscServer
 
-        self._remotes.append(OscServer(self._session, port, host))
+        self._remotes.append(OscServer(self._session, whole(port, "the port", 0, 65535), _name(host, "host")))
 
     def listen_midi(self, port: str) -> None:
         """Take taps, and the knobs that have been learned, from a MIDI input."""
         from sequencer.remote.midi_control import MidiControl
 
-        self._remotes.append(MidiControl(self._session, port))
+        self._remotes.append(MidiControl(self._session, _name(port, "port")))
 
     def wait(self, timeout_s: float | None = None) -> bool:
         """Wait until the music has ended or been stopped, and say whether it has."""
-        session = self._session
+        session, endless = (
+            self._session,
+            timeout_s is None or (isinstance(timeout_s, Real) and timeout_s > _MAX_WAIT_S),
+        )
+        timeout_s = None if endless else number(timeout_s, "timeout_s", -math.inf, _MAX_WAIT_S)
         session.sync()
         over = session.wait_for(session.is_over, timeout_s)
         if session.death:
@@ -190,30 +218,56 @@ def render(
     style: Source | None = None,
     map: Source | None = None,
     take: Source | None = None,
+    soundfont: Source | None = None,
+    emotion: str | None = None,
+    **rehearsal: Any,
 ) -> None:
-    """Write a performance as .mid, .wav or .csv."""
+    """Write a performance as .mid, .csv or audio. `rehearsal` is as for `Player.rehearse`."""
     _checked(piece)
-    built_in = Path(path).suffix.lower() == ".wav"
-    moves = read_take(take, piece) if take else None
-    if moves and (instrument or built_in):
+    path = path_of(path, SettingsError)
+    built_in = path.suffix.lower() in AUDIO_SUFFIXES
+    bank = _bank(soundfont) if built_in or soundfont is not None else None
+    moves = read_take(given, piece) if (given := _given(take)) else None
+    if moves and (_given(instrument) or built_in):
         moves = moves.without_instrument()
     chosen = None if style is None else load_style(style)
     setup = [
         *c.use_palette(load_palette(palette)),
+        *([] if emotion is None else [c.Emotion(load_emotion(emotion))]),
         c.UseStyle(chosen),
         c.UseMap(_style_map(map, piece, chosen)),
     ]
-    write_performance(perform(piece, _instrument(instrument, built_in=built_in), setup, moves), Path(path))
+    if rehearsal:
+        setup.append(c.Rehearse(Timeline(piece).resolved(checked(rehearsal))))
+    performance = perform(piece, _instrument(instrument, built_in=built_in), setup, moves)
+    write_performance(performance, path, bank)
 
 
 def _checked(piece: Piece) -> Piece:
     if not isinstance(piece, Piece):
-        raise TypeError(f"expected a Piece, not {piece!r}; rules.load_piece makes one from a name or a path")
+        raise _NotAPiece(
+            f"expected a Piece, not {repr(piece)[:60]}; rules.load_piece makes one from a name or a path"
+        )
     return piece
 
 
+def _name(value: object, what: str) -> str:
+    if not isinstance(value, str) or "\0" in value:
+        raise SettingsError(f"{what} is {repr(value)[:40]}, but must be a name")
+    return value
+
+
+def _given(source: Source | None) -> Source | None:
+    """An optional name or path, where an empty one is none."""
+    return source if source is not None and path_of(source, SettingsError) and source else None
+
+
+def _bank(source: Source | None) -> Bank | None:
+    return choose_bank(_given(source))
+
+
 def _instrument(source: Source | None, *, built_in: bool) -> Instrument:
-    return load_instrument(source or ("built-in" if built_in else "generic"))
+    return load_instrument(_given(source) or ("built-in" if built_in else "generic"))
 
 
 def _style_map(path: Source | None, piece: Piece, style: Style | None) -> StyleMap | None:

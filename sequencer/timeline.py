@@ -2,9 +2,10 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -13,8 +14,12 @@ from pdmfile.grid import Grid, Measure
 from pdmfile.keywords import CONTROLLERS
 from pdmfile.piece import Midi, Pedal, Piece
 from pdmfile.values import ROUNDING_MS
+from rules.config.tomlfile import number
 from rules.errors import SettingsError
+from rules.voices import MELODY, voices_named
+from sequencer.instruments.programs import with_sounds
 from sequencer.midi import resting
+from sequencer.rehearsal import MAX_SPEED, MIN_SPEED
 
 SNAP_MS = ROUNDING_MS  # a beat this near a note is that note's
 _AFTERMATH_MS = 5000.0  # controllers later than this after the last note are not waited for
@@ -78,6 +83,10 @@ class Timeline:
             return None
         return self.snapped(self.grid.time_of(found[occurrence - 1], beat))
 
+    def passes_ms(self, bar: int) -> list[float]:
+        """Where a bar starts, each time that it is played."""
+        return [self.snapped(measure.start_ms) for measure in self._numbered.get(bar, [])]
+
     def require(self, bar: int, occurrence: int = 1) -> None:
         """Raise SettingsError unless the piece has a bar."""
         if bar not in self._numbered:
@@ -87,16 +96,76 @@ class Timeline:
         if len(self._numbered[bar]) < occurrence:
             raise SettingsError(f"bar {bar} is not played {occurrence} times")
 
-    def check(self, changes: Mapping[str, Any]) -> None:
-        """Raise SettingsError unless the piece has the bar and the voices that a Rehearsal's changes name."""
-        if loop := changes.get("loop"):
-            self.require(loop[0])
-        for voice in (voice for name in ("mute", "solo", "balance_db") for voice in changes.get(name, ())):
-            if voice > len(self.piece.tracks):
-                raise SettingsError(f"there is no voice {voice}; the piece has {len(self.piece.tracks)}")
+    def resolved(self, changes: Mapping[str, Any], position_ms: float = 0.0) -> dict[str, Any]:
+        """Checked changes to a Rehearsal, with voices as numbers and `bpm` as a speed at a position.
+
+        Raises SettingsError unless the piece has the bars and voices that they name.
+        """
+        found = dict(changes)
+        for name in ("loop", "bars"):
+            if bars := found.get(name):
+                self.require(bars[0])
+        for name in found.keys() & {"mute", "solo"}:
+            found[name] = frozenset(voice for given in found[name] for voice in self._voices(given))
+        for name in found.keys() & {"balance_db", "sound"}:
+            found[name] = {v: value for given, value in found[name].items() for v in self._voices(given)}
+        if MELODY in found.get("sound", ()):
+            tune = Counter((note.voice or 0) + 1 for note in self.piece.notes if note.melody)
+            program = found["sound"].pop(MELODY)
+            found["sound"] = {voice: program for voice, _ in tune.most_common(1)} | found["sound"]
+        if found.get("sound"):
+            with_sounds(replace(self.piece, notes=(), pedals=(), midi=()), found["sound"])
+        if (bpm := found.pop("bpm", None)) is not None:
+            bars = found.get("bars")
+            start_ms = self.passage(bars[0], bars[1], position_ms)[0] if bars else position_ms
+            written = self.bpm(start_ms, found.get("beat_q"))
+            low, high = math.ceil(MIN_SPEED * written), math.floor(MAX_SPEED * written)
+            found["speed"] = number(bpm, "bpm", low, high) / written
+        return found
+
+    def bpm(self, position_ms: float, beat_q: float | None) -> float:
+        """The written tempo, in the baton's beats."""
+        position_ms += SNAP_MS
+        return (
+            60_000
+            / self.grid.quarter_ms_at(position_ms)
+            / (beat_q or self.grid.measure_at(position_ms).beat_q)
+        )
+
+    def passage(self, first: int, last: int, position_ms: float) -> tuple[float, float]:
+        """As `span`, but of the passes that reach furthest, since a repeat may turn back on the way."""
+        spans = self._spans(first, last) or [(0.0, self.length_ms)]
+        numbers = [[self.grid.measure_at(ms).number for ms in (a + SNAP_MS, b - SNAP_MS)] for a, b in spans]
+        widths = [end - start for start, end in numbers]
+        return _holding(
+            [s for s, width in zip(spans, widths, strict=True) if width == max(widths)], position_ms
+        )
+
+    @cached_property
+    def holds(self) -> list[tuple[float, float]]:
+        """Each fermata, from its last onset to its end. Those that overlap are one, while they all last."""
+        piece = self.piece
+        marked = piece.fermatas or [note for note in piece.notes if "fermata" in note.marks]
+        ends_ms: list[float] = []
+        for start_ms, end_ms in sorted((mark.time_ms, mark.time_ms + mark.length_ms) for mark in marked):
+            if ends_ms and (start_ms < ends_ms[-1] - SNAP_MS or end_ms < ends_ms[-1] + SNAP_MS):
+                ends_ms[-1] = min(ends_ms[-1], end_ms)
+            else:
+                ends_ms.append(end_ms)
+        onsets_ms = [note.time_ms for note in piece.notes]
+        starts_ms = sorted([0.0, *onsets_ms, *(mark.time_ms for mark in marked)])
+        return [
+            (starts_ms[bisect_left(starts_ms, end_ms - SNAP_MS) - 1], self.snapped(min(end_ms, self.end_ms)))
+            for end_ms in ends_ms
+            if end_ms > SNAP_MS
+        ]
 
     def span(self, first: int, last: int, position_ms: float) -> tuple[float, float] | None:
         """Where a range of bars starts and ends: the pass that holds the position, or else the first."""
+        spans = self._spans(first, last)
+        return _holding(spans, position_ms) if spans else None
+
+    def _spans(self, first: int, last: int) -> list[tuple[float, float]]:
         spans: list[tuple[float, float]] = []
         previous = None
         for measure in self.grid.measures:
@@ -111,8 +180,16 @@ class Timeline:
             upbeat_ms = opening.end_ms - opening.start_ms if opening.skipped_q else 0.0
             spans[-1] = spans[-1][0], max(self.length_ms, spans[-1][1] - upbeat_ms)
         spans = [(self.snapped(start_ms), self.snapped(end_ms)) for start_ms, end_ms in spans]
-        spans = [span for span in spans if span[1] - span[0] > 10 * SNAP_MS]
-        return next((span for span in spans if span[0] <= position_ms < span[1]), spans[0] if spans else None)
+        return [span for span in spans if span[1] - span[0] > 10 * SNAP_MS]
+
+    def _voices(self, given: int | str) -> list[int]:
+        if isinstance(given, int) and given > len(self.piece.tracks):
+            raise SettingsError(f"there is no voice {given}; the piece has {len(self.piece.tracks)}")
+        return (
+            voices_named(str(given or "melody"), self.piece)
+            if given == MELODY or isinstance(given, str)
+            else [given]
+        )
 
     def setup(self) -> list[bytes]:
         """The header's banks, programs, pan and reverb."""
@@ -172,6 +249,10 @@ class Timeline:
             self._pedals[pedal.channel, pedal.automatic].append(pedal)
             controls.append(pedal)
         return controls
+
+
+def _holding(spans: list[tuple[float, float]], position_ms: float) -> tuple[float, float]:
+    return next((span for span in spans if span[0] <= position_ms < span[1]), spans[0])
 
 
 def is_used(pedal: Pedal, option: str) -> bool:

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from pdmfile.text import path_of
 from rules.config.folders import config_folder
 from rules.config.tomlfile import known, made, spelled
 from rules.errors import SettingsError
@@ -23,6 +24,7 @@ class Presets:
 
     def find(self, source: str | os.PathLike[str], beside: Path | None = None) -> Path:
         """A known name, or a path, which a file may give from its own folder `beside`."""
+        path_of(source, SettingsError)
         name = os.fspath(source)
         path, paths = Path(beside or "", os.path.expanduser(name)), self.paths()
         if isinstance(source, str) and spelled(name) in paths:

@@ -6,6 +6,7 @@ import tomllib
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,8 @@ def naming(place: object) -> Iterator[None]:
 
 def spelled(name: str) -> str:
     """A name in our spelling: lower case, with hyphens."""
+    if not isinstance(name, str):
+        raise SettingsError(f"{repr(name)[:40]} is not a name")
     return re.sub(r"[\s_]+", "-", unicodedata.normalize("NFKC", name).strip().lower())
 
 
@@ -93,7 +96,7 @@ def known(name: str, names: Collection[str], what: str, listed_by: str = "") -> 
 def number(value: object, what: str, low: float, high: float) -> float:
     """Return a number from a file or as typed, if it is within its range."""
     try:
-        if isinstance(value, bool) or not isinstance(value, int | float | str):
+        if isinstance(value, bool) or not isinstance(value, Real | str):
             raise ValueError
         result = float(value.replace("\u2212", "-").replace("_", "?") if isinstance(value, str) else value)
     except (ValueError, OverflowError):

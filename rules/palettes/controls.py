@@ -9,6 +9,7 @@ from rules.catalogue import RULES
 from rules.config.tomlfile import known, number, spelled
 from rules.errors import SettingsError
 from rules.onset import bresin
+from rules.phrase_shapes import SHAPE_SETTINGS
 
 MAX_K = 5.0
 MELODY_TOTAL = "melody-total"  # sets `melody` to this, less the lead in level that the piece already gives it
@@ -40,6 +41,7 @@ MAIN_CONTROLS = (
     Control("tempo", "Tempo", "How fast the piece goes, as a factor of the written tempo.", 0.25, 4, 1, "×"),
     Control("level", "Level", "How loud everything is played.", -30, 30, unit="dB"),
     Control("melody", "Melody", "How far the melody stands out above the other notes.", -20, 20, unit="dB"),
+    Control("pedalling", "Pedal", "How much pedal is added where none is written, from dry to wet.", 0, 2, 1),
     Control(
         "lead", "Melody lead", "Louder notes sound a little sooner, as a piano's hammers do at 1.", -2, 2
     ),
@@ -49,6 +51,7 @@ CONTROLS = {control.name: control for control in MAIN_CONTROLS} | {
     for rule in RULES
     for side in rule.sides
 }
+CONTROLS |= {name: Control(name, name, *setting) for name, setting in SHAPE_SETTINGS.items()}
 # Each name that a person may give, and the controls that it moves.
 TARGETS = {name: (name,) for name in (*CONTROLS, MELODY_TOTAL)} | {
     rule.name: tuple(f"{rule.name}.{side}" for side in rule.sides) for rule in RULES
@@ -93,6 +96,12 @@ _OPTIONS = (
         "Pedal by ear where the score is silent, only as written, or never.",
         ("auto", "score", "off"),
     ),
+    Option(
+        "tuning",
+        "Tuning",
+        "Voices, strings and winds follow the intonation sliders, or play equal or pure chords.",
+        ("sliders", "equal", "pure"),
+    ),
 )
 OPTIONS = {option.name: option for option in _OPTIONS}
 PLAIN_OPTIONS = {option.name: option.choices[0] for option in _OPTIONS}
@@ -115,7 +124,7 @@ def setting(name: str, value: object) -> tuple[dict[str, float], dict[str, str]]
         raise SettingsError(f"{rule} has no side {side[:40]!r}; choose from {', '.join(TARGETS[rule])}")
     name = known_setting(name)
     if name in OPTIONS:
-        word = {True: "on", False: "off"}[value] if isinstance(value, bool) else str(value)
+        word = {"True": "on", "False": "off"}.get(str(value), str(value))
         return {}, {name: known(word, OPTIONS[name].choices, f"{name} choice")}
     options: dict[str, str] = {}
     named = bresin.NAMED.get(name.removesuffix(".articulation"))

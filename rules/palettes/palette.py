@@ -31,8 +31,14 @@ class Pad:
     x_axis: str = ""
     y_axis: str = ""
 
-    def mix(self, x: float, y: float) -> dict[str, float]:
-        """The values that any corner names, mixed bilinearly."""
+    def mix(self, x: float, y: float, centre: Mapping[str, float] | None = None) -> dict[str, float]:
+        """The values that any corner names, mixed bilinearly. A `centre` fades towards the edges."""
+        if centre:
+            share, mean = (1 - abs(x)) * (1 - abs(y)), self.mix(0, 0)
+            return {
+                name: value - share * mean[name] + share * centre[name]
+                for name, value in self.mix(x, y).items()
+            }
         weights = [(1 + x * right) * (1 + y * top) / 4 for right, top in CORNERS.values()]
         corners = [
             {"melody" if name == MELODY_TOTAL else name: value for name, value in corner.values.items()}

@@ -37,8 +37,29 @@ def emotion_pad() -> Pad:
     return Pad(corners=corners, x_axis="valence", y_axis="activity")
 
 
+@cache
+def emotion_settings() -> frozenset[str]:
+    """The controls and options that any emotion sets."""
+    return frozenset(name for e in map(load_emotion, EMOTIONS) for name in (*e.values, *e.options))
+
+
+def listed_palettes() -> list[str]:
+    """One name for each idea: the emotions and the pad's corners load too, but are not offered."""
+    others = (*EMOTIONS, *_EMOTION_CORNERS)
+    return [
+        name
+        for name, path in PALETTES.paths().items()
+        if name not in others or path.parent != PALETTES.bundled
+    ]
+
+
 def save_palette(palette: Palette, path: Path) -> None:
-    tomlfile.write_toml(path, VERSION, _table(palette))
+    tomlfile.write_toml(path, VERSION, palette_table(palette))
+
+
+def palette_from(table: dict[str, Any], name: str, path: Path) -> Palette:
+    """A palette that stands as a table in another file."""
+    return _palette(dict(table), name, (path,))
 
 
 def _load(path: Path, within: tuple[Path, ...]) -> Palette:
@@ -97,7 +118,7 @@ def _pad(table: dict[str, Any], within: tuple[Path, ...]) -> Pad:
     return Pad(corners=tuple(replace(c, pad=None) for c in corners), x_axis=x_axis, y_axis=y_axis)
 
 
-def _table(palette: Palette) -> dict[str, Any]:
+def palette_table(palette: Palette) -> dict[str, Any]:
     values = {name: round(value, 4) + 0.0 for name, value in palette.values.items()}
     k: dict[str, Any] = {}
     for rule in RULES:
@@ -108,6 +129,6 @@ def _table(palette: Palette) -> dict[str, Any]:
     words = {"name": palette.name, "description": palette.description, "place": palette.place}
     table = {key: word for key, word in words.items() if word} | values | dict(palette.options) | {"k": k}
     if palette.pad and palette.pad != emotion_pad():
-        corners = dict(zip(CORNERS, map(_table, palette.pad.corners), strict=True))
+        corners = dict(zip(CORNERS, map(palette_table, palette.pad.corners), strict=True))
         return table | {"pad": {"x": palette.pad.x_axis, "y": palette.pad.y_axis, **corners}}
     return table

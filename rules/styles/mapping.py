@@ -11,11 +11,13 @@ from pathlib import Path
 from pdmfile.completion import completed
 from pdmfile.grid import Grid, Measure
 from pdmfile.piece import Note, Piece
+from pdmfile.text import path_of
 from rules.config.tomlfile import spelled
 from rules.errors import SettingsError, SettingsWarning
 from rules.styles.map_file import MAX_STACK, Entry, read_entries
 from rules.styles.style import Style
 from rules.styles.style_map import StyleMap, require
+from rules.voices import matching
 
 _SLACK_BEATS = 0.02  # so that 1.33 finds a triplet
 _SLACK_MS = 2.0  # files round their times
@@ -26,7 +28,7 @@ def load_map(source: str | os.PathLike[str], piece: Piece) -> StyleMap:
 
     What it asks of a style that is chosen elsewhere is left to `StyleMap.check`.
     """
-    path = Path(source).expanduser()
+    path = Path(os.path.expanduser(path_of(source, SettingsError)))
     entries, marks = read_entries(path)
     finder = _Finder(completed(piece))
     laid = StyleMap(source=str(path.resolve()), marks=marks, switches=finder.switches(entries))
@@ -54,6 +56,7 @@ class _Finder:
     def __init__(self, piece: Piece) -> None:
         self._piece, self._grid = piece, Grid(piece)
         self.times_ms = [note.time_ms for note in piece.notes]
+        self._named: dict[int | str, list[int]] = {}
         self._numbered: dict[int, list[int]] = defaultdict(list)
         for index, measure in enumerate(self._grid.measures):
             self._numbered[measure.number].append(index)
@@ -126,12 +129,18 @@ class _Finder:
     def _fits(self, note: Note, entry: Entry) -> bool:
         voice = note.voice or 0
         names = {voice + 1, spelled(self._piece.tracks[voice].name), *["melody"] * note.melody}
+        names |= {name for name in entry.voices if voice + 1 in self._voices(name)}
         return (
             (not entry.pitches or note.pitch in entry.pitches)
             and (not entry.channels or note.channel in entry.channels)
             and (not entry.voices or not names.isdisjoint(entry.voices))
             and (entry.length_beats is None or abs(self._beats(note) - entry.length_beats) <= _SLACK_BEATS)
         )
+
+    def _voices(self, name: int | str) -> list[int]:
+        if name not in self._named:
+            self._named[name] = [] if name == "melody" else matching(str(name), self._piece)
+        return self._named[name]
 
     def _beats(self, note: Note) -> float:
         grid = self._grid

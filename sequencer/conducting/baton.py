@@ -58,7 +58,7 @@ class Baton:
     def follow(self, now_ms: float, heard_position_ms: float, beats: Beats, weights: Weights) -> None:
         lock = self._before = self._lock
         if lock is None or _has_lapsed(lock, now_ms, beats, weights):
-            self._lock = _Lock(now_ms, beats.nearest(heard_position_ms), Pace.of(weights.values["tempo"]))
+            self._lock = _Lock(now_ms, beats.nearest(heard_position_ms), Pace.of(weights.tempo))
             return
         beat_ms = beats.after(lock.position_ms)
         error = _error(lock, now_ms, beat_ms, weights)
@@ -79,9 +79,15 @@ class Baton:
     def strict(self, now_ms: float, beat_ms: float, weights: Weights, *, on_beat: bool) -> None:
         lock = self._before = self._lock
         if lock is None or beat_ms <= lock.position_ms:
-            self._lock = _Lock(now_ms, beat_ms, Pace.of(weights.values["tempo"])) if on_beat else None
+            self._lock = _Lock(now_ms, beat_ms, Pace.of(weights.tempo)) if on_beat else None
         else:
             self._lock = _learned(lock, now_ms, beat_ms, weights)
+
+    def resume(self, now_ms: float, position_ms: float) -> None:
+        """A tap has ended a fermata, whose length says nothing of the tempo."""
+        self._lock = self._before = self._lock and replace(
+            self._lock, time_ms=now_ms, position_ms=position_ms
+        )
 
     def aim(
         self, now_ms: float, position_ms: float, beats: Beats, weights: Weights

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import deque
 
-from sequencer.commands import Command, Replay
+from sequencer.commands import Command, Play, Replay, Tap
 from sequencer.timeline import Timeline
 
 
@@ -20,6 +20,8 @@ class Cues:
             ((at, command) for at, command in placed if at is not None), key=lambda cue: cue[0]
         )
         self._next_placed = 0
+        starts = [at for at, (_, command) in enumerate(self._timed, 1) if isinstance(command, Play | Tap)]
+        self._after_last_start = len(self._timed) - max(starts, default=0)
         self._origin_ms = now_ms
         self._held_ms: float | None = None
 
@@ -29,6 +31,11 @@ class Cues:
     @property
     def has_timed(self) -> bool:
         return bool(self._timed)
+
+    @property
+    def will_start(self) -> bool:
+        """Whether a timed cue is left that could start the music."""
+        return len(self._timed) > self._after_last_start
 
     @property
     def next_time_ms(self) -> float:

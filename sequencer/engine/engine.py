@@ -1,17 +1,18 @@
 """The step function that live play, rendering and tests all drive. It never reads a clock or sleeps.
 
-Promised behaviours are listed in docs/engine.md. One thread at a time may use an engine.
+Promised behaviours are listed in docs/inside/engine.md. One thread at a time may use an engine.
 """
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from pdmfile.piece import Piece
 from rules.errors import SettingsError
 from sequencer import commands as c
 from sequencer.commands import Command
+from sequencer.engine.choices import Choices
 from sequencer.engine.cues import Cues
 from sequencer.engine.performer import Performer
 from sequencer.engine.settings import Now, Settings
@@ -21,11 +22,14 @@ from sequencer.expression.styling import Styling
 from sequencer.expression.weights import Weights
 from sequencer.guard.guard import Guard
 from sequencer.instruments.instrument import Instrument
+from sequencer.instruments.programs import with_sounds
 from sequencer.rehearsal import Rehearsal
 from sequencer.timeline import Timeline
 
 _TAP_DB_PER_STEP = 0.2  # of a tap's velocity, from 64
 _PLAIN = Rehearsal()
+_OF_A_PIECE = ("loop", "bars", "mute", "solo", "balance_db", "sound")
+_TOUCHES = c.Set | c.MovePad | c.Swap | c.Emotion | c.Compare | c.Undo
 
 
 class Engine:
@@ -33,6 +37,9 @@ class Engine:
         self.now_ms = 0.0
         self.journal: deque[tuple[float, Command | Opening]] = deque()  # for the owner to drain
         self._settings = Settings()
+        self._choices = Choices(self._settings)
+        self._untapped: dict[str, float] = {}  # each control that taps have moved, as it was before
+        self._baton_by_tap = False
         self._rehearsal = Rehearsal()
         self._styling = Styling()
         self._guard = Guard(instrument)
@@ -71,6 +78,12 @@ class Engine:
         """Whether a loop has gone round, and no take will end it."""
         return bool(self._transport.loop_ms and self._transport.turns and not self._cues.has_timed)
 
+    @property
+    def is_finished(self) -> bool:
+        """Whether all MIDI has been sent, and nothing but a person can make more."""
+        still = self.state not in ("playing", "counting") and self._guard.queue.next_ms == math.inf
+        return still and not (self._cues.has_timed if self.state == "waiting" else self._cues.will_start)
+
     def keep_beats(self) -> list[BeatMark]:
         """Return a list to which each beat of the present piece is added from now on."""
         marks: list[BeatMark] = []
@@ -93,6 +106,9 @@ class Engine:
         position_ms, rate = transport.playhead.earlier(min(now_ms - lag_ms, self.next_ms))
         position_ms = min(position_ms, transport.timeline.length_ms)
         bar, beat = transport.timeline.grid.bar_and_beat(position_ms)
+        measure = transport.timeline.grid.measure_at(position_ms)
+        units = (self._rehearsal.beat_q or measure.beat_q) / measure.unit_q
+        counts = max(1, math.ceil(measure.meter[0] / units - 0.02))
         style = self._styling.style_at(position_ms)
         return Snapshot(
             state=transport.state,
@@ -100,15 +116,23 @@ class Engine:
             length_ms=transport.timeline.length_ms,
             bar=bar,
             beat=beat,
+            count=min(counts, int((beat - 1) / units + 0.001) + 1),
+            counts=counts,
+            tempo=self.weights.tempo,
+            bpm=self.timeline.bpm(position_ms, self._rehearsal.beat_q) * self.weights.tempo,
+            holding=transport.is_holding(self.now_ms),
             rate=rate,
             values=dict(self._settings.values),
             options=self._settings.options,
             pad=self._settings.point,
             style=style.name if style else None,
             rehearsal=self._rehearsal,
-            kept=self._settings.kept,
+            setting=self._settings.name,
+            changed=self._settings.changed,
+            comparing=self._choices.comparing,
+            choices=self._choices.restoring(),
             swapped=self._settings.swapped,
-            replaying=bool(self._cues),
+            replaying=bool(self._cues or self._waiting_replay),
             cued=self._cues.has_timed,
             time_ms=now_ms,
             loads=self._loads,
@@ -137,7 +161,10 @@ class Engine:
                     self._settings.update(self._now())
                     self._adjust()
                 if music and self._transport.next_ms <= self.now_ms + 1e-6:
+                    turns = self._transport.turns
                     self._transport.run(self.now_ms)
+                    if self._transport.turns > turns:
+                        self._begin_pass()
             else:
                 self._obey(self._cues.take_timed())
         self.now_ms = until_ms
@@ -146,33 +173,66 @@ class Engine:
     def _obey_person(self, command: Command) -> None:
         if isinstance(command, c.PlayOrPause):
             command = c.Pause() if self.state in UNDER_WAY else c.Play()
-        if not self._is_possible(command):
+        try:
+            command = self._fitted(command)
+        except SettingsError:  # what the piece has no place for is dropped here, before it can spoil a take
+            return
+        if (replay := self._waiting_replay) and self._starts(command):
+            self._replay(replay)
+            if not replay.starts_itself:
+                self._obey(c.Play())
             return
         ended = self.state == "ended"
-        if self._cues.until_touched and isinstance(command, c.Set | c.MovePad | c.Swap):
+        if self._cues.until_touched and isinstance(command, _TOUCHES):
             self._replay(c.Replay(()))
-        self._obey(command)
+        for chosen in self._choices.resolved(command, self.now_ms):
+            for plain in self._with_places(chosen):
+                self._obey(plain)
         under_way = self.state in UNDER_WAY
         if under_way or isinstance(command, c.Pause | c.Panic):
             self._cues.hold(self.now_ms, not under_way)
         if (ended and under_way) or isinstance(command, c.Stop | c.Seek | c.GoTo):
             self._cues.relocate(self._transport.playhead.at(self.now_ms))
 
-    def _is_possible(self, command: Command) -> bool:
-        """What the piece has no place for is dropped here, before it can spoil a take."""
-        try:
-            if isinstance(command, c.GoTo):
-                self.timeline.require(command.bar)
-            elif isinstance(command, c.Rehearse):
-                self.timeline.check(command.changes)
-        except SettingsError:
-            return False
-        return not (isinstance(command, c.Seek) and math.isnan(command.position_ms))
+    def _fitted(self, command: Command) -> Command:
+        if isinstance(command, c.GoTo):
+            self.timeline.require(command.bar)
+        elif isinstance(command, c.Seek) and math.isnan(command.position_ms):
+            raise SettingsError("the position is not a number")
+        elif isinstance(command, c.Rehearse):
+            beat = {"beat_q": self._rehearsal.beat_q} if "bpm" in command.changes else {}
+            return c.Rehearse(self._written.resolved({**beat, **command.changes}, self._began_ms))
+        return command
+
+    def _with_places(self, command: Command) -> Iterable[Command]:
+        """A person's stop, and their play after the end, go back to where they began, by a seek."""
+        transport, stays = self._transport, self._transport.passage_ms
+        if isinstance(command, c.Seek | c.GoTo):
+            self._began_ms = self._position_ms(command)
+            if stays and not stays[0] <= self._began_ms < stays[1]:
+                yield c.Rehearse({"bars": None})
+        elif isinstance(command, c.Stop):
+            self._began_ms *= self.state != "stopped"
+            yield command
+            yield from [c.Seek(self._began_ms)] * bool(self._began_ms)
+            return
+        elif self.state == "ended" and self._began_ms and self._starts(command):
+            yield c.Seek(self._began_ms if self._began_ms < transport.timeline.length_ms else 0.0)
+        yield command
+
+    def _position_ms(self, command: c.Seek | c.GoTo) -> float:
+        if isinstance(command, c.GoTo):
+            return self.timeline.place(command.bar, command.beat) or 0.0
+        return min(self.timeline.length_ms, max(0.0, command.position_ms))
+
+    def _starts(self, command: Command) -> bool:
+        if isinstance(command, c.Tap):
+            return self._transport.tap_starts(self.now_ms)
+        return isinstance(command, c.Play) and self.state not in UNDER_WAY
 
     def _obey(self, command: Command) -> None:
         transport, now_ms = self._transport, self.now_ms
-        starts = isinstance(command, c.Play) and transport.state not in UNDER_WAY
-        if starts or (isinstance(command, c.Tap) and transport.tap_starts(now_ms)):
+        if self._starts(command):
             self._open()
         if isinstance(command, c.Record) and transport.state == "counting":  # the take gets a whole count-in
             self._obey(c.Pause())
@@ -187,10 +247,8 @@ class Engine:
                 transport.pause(now_ms, everywhere=isinstance(command, c.Panic))
             case c.Stop():
                 transport.stop(now_ms)
-            case c.Seek(position_ms):
-                transport.seek(now_ms, position_ms)
-            case c.GoTo(bar, beat):
-                transport.seek(now_ms, transport.timeline.place(bar, beat) or 0.0)
+            case c.Seek() | c.GoTo():
+                transport.seek(now_ms, self._position_ms(command))
             case c.Tap(velocity):
                 self._tap(velocity)
             case c.UseInstrument(instrument) if instrument != self._guard.instrument:
@@ -204,6 +262,7 @@ class Engine:
             case c.Load(piece):
                 transport.stop(now_ms)
                 self._loads += 1
+                self._set_unnamed(self._untapped)
                 self._load(piece)
             case c.Record() if transport.state in UNDER_WAY:
                 transport.begin(now_ms, upbeat=transport.state == "waiting")
@@ -217,9 +276,13 @@ class Engine:
     def _change_settings(self, command: Command) -> None:
         match command:
             case c.Set():
+                self._untapped = {name: v for name, v in self._untapped.items() if name not in command.values}
                 self._settings.set(command, self._now())
             case c.MovePad():
+                self._untapped.clear()
                 self._settings.move_pad(command, self._now())
+            case c.Home():
+                self._settings.use_home(command)
             case c.UsePad(pad):
                 self._settings.use_pad(pad)
             case c.Swap():
@@ -227,20 +290,50 @@ class Engine:
             case c.Store():
                 self._settings.store(command)
             case c.Rehearse(changes):
-                self._rehearsal = replace(self._rehearsal, **changes)
+                self._baton_by_tap &= "baton" not in changes
+                sound, self._rehearsal = self._rehearsal.sound, replace(self._rehearsal, **changes)
+                if sound != self._rehearsal.sound:
+                    self._use_sounds()
             case _:
                 return
         self._adjust()
 
     def _tap(self, velocity: int | None) -> None:
-        if self._rehearsal.baton == "off":
+        if self._rehearsal.baton == "off" and self._rehearsal.fermatas != "hold":
             self._change_settings(c.Rehearse({"baton": "follow"}))
+            self._baton_by_tap = True
         meant = self._transport.tap(self.now_ms)
-        values = {"tempo": tempo} if (tempo := self._transport.conductor.baton.tempo) else {}
+        tempo = self._transport.conductor.baton.tempo
+        values = {"tempo": tempo / self._rehearsal.speed} if tempo else {}
         if meant and velocity and self._rehearsal.tap_level:
             values["level"] = (velocity - 64) * _TAP_DB_PER_STEP
         if values:
-            self._change_settings(c.Set(values))
+            untapped = {name: self._settings.values[name] for name in values} | self._untapped
+            self._set_unnamed(values)
+            self._untapped = untapped
+
+    def _set_unnamed(self, values: Mapping[str, float]) -> None:
+        """Move controls without calling the settings changed, since no slider was touched."""
+        changed = self._settings.changed
+        self._change_settings(c.Set(values))
+        self._settings.changed = changed
+
+    def _begin_pass(self) -> None:
+        speed, step = self._rehearsal.speed, self._rehearsal.speed_step
+        if step and speed < 1:
+            self._change_settings(c.Rehearse({"speed": min(1.0, round(speed + step, 9))}))
+        if self._rehearsal.count_each_pass:
+            self._transport.count_in(self.now_ms)
+
+    def _use_sounds(self) -> None:
+        """A voice may have to change its channel, so the music breaks off and goes on from the same place."""
+        transport, resume = self._transport, self.state in UNDER_WAY
+        transport.pause(self.now_ms)
+        piece = with_sounds(self._written.piece, self._rehearsal.sound)
+        transport.use_timeline(Timeline(piece), Performer(piece, self._guard, self._styling))
+        self._adjust()
+        if resume:
+            transport.play(self.now_ms, at_once=True)
 
     def _use_instrument(self, instrument: Instrument) -> None:
         resume = self.state in UNDER_WAY
@@ -251,10 +344,10 @@ class Engine:
             self._transport.play(self.now_ms, at_once=True)
 
     def _load(self, piece: Piece) -> None:
-        timeline = Timeline(piece)
-        self._rehearsal = replace(
-            self._rehearsal, loop=None, mute=frozenset(), solo=frozenset(), balance_db={}
-        )
+        timeline = self._written = Timeline(piece)  # with its own sounds
+        self._began_ms = 0.0
+        own = {name: getattr(_PLAIN, name) for name in (*_OF_A_PIECE, *["baton"] * self._baton_by_tap)}
+        self._rehearsal, self._baton_by_tap = replace(self._rehearsal, **own), False
         self._styling.use_map(None)
         self._settings.begin_piece(timeline.melody_balance_db)
         self._transport: Transport = Transport(
@@ -263,12 +356,13 @@ class Engine:
         self._replay(c.Replay(()))
 
     def _replay(self, replay: c.Replay) -> None:
-        self._cues: Cues = Cues(replay, self.timeline, self.now_ms)
+        self._waiting_replay = replace(replay, waits=False) if replay.waits else None
+        self._cues: Cues = Cues(c.Replay(()) if replay.waits else replay, self.timeline, self.now_ms)
 
     def _open(self) -> None:
         """Write the present state into the journal. The command that starts the music follows it there."""
         transport = self._transport
-        position_ms = 0.0 if transport.state == "ended" else transport.playhead.at(self.now_ms)
+        position_ms = transport.start_ms if transport.state == "ended" else transport.playhead.at(self.now_ms)
         changes = {
             name: value for name, value in vars(self._rehearsal).items() if value != getattr(_PLAIN, name)
         }

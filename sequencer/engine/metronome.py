@@ -13,7 +13,7 @@ _MAX_COUNT = 16  # clicks in a bar of the count-in
 class Metronome:
     def __init__(self, performer: Performer) -> None:
         self.marks: list[BeatMark] | None = None  # kept only for a render
-        self._performer = performer
+        self.performer = performer
         self._counted_q = 0.0
 
     def beat(
@@ -23,23 +23,23 @@ class Metronome:
         first = position_ms in timeline.beats(weights.rehearsal.beat_q)[1]
         if self.marks is not None:
             meter = timeline.grid.measure_at(position_ms + SNAP_MS).meter if first else None
-            self._mark(BeatMark(self._performer.before_chord_ms(now_ms), travel_q + self._counted_q, meter))
+            self._mark(BeatMark(self.performer.before_chord_ms(now_ms), travel_q + self._counted_q, meter))
         if weights.rehearsal.metronome:
-            self._performer.click(now_ms, first, weights, with_chord=with_chord)
+            self.performer.click(now_ms, first, weights, with_chord=with_chord)
 
     def count_in(self, now_ms: float, position_ms: float, travel_q: float, weights: Weights) -> float:
         """Queue whole bars of clicks, then the beats before an upbeat, and return when the music starts."""
-        grid, bars = weights.timeline.grid, weights.rehearsal.count_in
+        grid, bars = weights.timeline.grid, max(1, weights.rehearsal.count_in)
         measure = grid.measure_at(position_ms + SNAP_MS)
         bar_q = measure.meter[0] * measure.unit_q
         beat_q = max(bar_q / _MAX_COUNT, min(bar_q, weights.rehearsal.beat_q or measure.beat_q))
         into_q = max(0.0, grid.quarters_at(position_ms) - measure.start_q) + measure.skipped_q
-        quarter_ms = grid.quarter_ms_at(position_ms) / weights.values["tempo"]
+        quarter_ms = grid.quarter_ms_at(position_ms) / weights.tempo
         for bar in range(bars + 1):
             for beat in range(math.ceil((bar_q if bar < bars else into_q) / beat_q - 0.02)):
                 count_q = bar * bar_q + beat * beat_q
                 time_ms = now_ms + count_q * quarter_ms
-                self._performer.click(time_ms, beat == 0, weights, with_chord=False)
+                self.performer.click(time_ms, beat == 0, weights, with_chord=False)
                 if self.marks is not None:
                     meter = None if beat else measure.meter
                     self._mark(BeatMark(time_ms, travel_q + self._counted_q + count_q, meter))

@@ -1,15 +1,17 @@
 """The live settings: controls that may be gliding, options, the pad's point and the stored set."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from rules.palettes.controls import CONTROLS, MELODY_TOTAL, NEUTRAL, OPTIONS, PLAIN_OPTIONS
-from rules.palettes.palette import Pad
+from rules.palettes.palette import Pad, overlaid
 from rules.palettes.palette_file import emotion_pad
-from sequencer.commands import Command, MovePad, Set, Store, UsePad
+from sequencer.commands import Command, Home, MovePad, Set, Store, UsePad
 
 GLIDE_STEP_MS = 20.0
+DEADPAN_OPTIONS = PLAIN_OPTIONS | {"pedal": "score"}
+PAD = "pad"  # the name of the settings that it gives
 _AXES = ("pad-x", "pad-y")
 
 
@@ -38,11 +40,14 @@ class Settings:
     def __init__(self) -> None:
         self.values = dict(NEUTRAL)
         self.options = dict(PLAIN_OPTIONS)
+        self.name, self.changed = "", False
+        self.home: Home | None = None
         self.swapped = False
         self.pad: Pad | None = None
         self._emotion_pad = emotion_pad()
         self._point: dict[str, float] = {}
-        self._stored = dict(NEUTRAL), PLAIN_OPTIONS | {"pedal": "score"}
+        self._stored = dict(NEUTRAL), dict(DEADPAN_OPTIONS)
+        self._stored_name = "deadpan", False
         self._glides: dict[str, _Glide] = {}
         self._updated_ms = 0.0
         self._balance_db = 0.0
@@ -55,6 +60,35 @@ class Settings:
     @property
     def kept(self) -> Store:
         return Store(dict(self._stored[0]), self._stored[1])
+
+    @property
+    def kept_name(self) -> str:
+        return "deadpan" if self._stored == (NEUTRAL, DEADPAN_OPTIONS) else "kept"
+
+    @property
+    def pad_controls(self) -> Iterable[str]:
+        return (self.pad or self._emotion_pad).mix(0, 0).keys()
+
+    @property
+    def heading_for(self) -> dict[str, float]:
+        """The values as they will be when the glides have ended."""
+        return self.values | {name: glide.last for name, glide in self._glides.items() if name not in _AXES}
+
+    def whole(self) -> list[Command]:
+        """The commands that set everything as it is, or will be after its glide."""
+        values = self.heading_for
+        if self._melody_total_db is not None:
+            values = overlaid(values, {MELODY_TOTAL: self._melody_total_db})
+        place = (self._heading("pad-x"), self._heading("pad-y")) if self._point else None
+        return [
+            UsePad(self.pad),
+            Set(values, self.options, place=place, name=self.name),
+            *[Set()] * self.changed,
+        ]
+
+    def use_home(self, command: Home) -> None:
+        values = NEUTRAL | self._targets(command.values or {})
+        self.home = Home(command.name, values, PLAIN_OPTIONS | _valid(command.options))
 
     @property
     def is_gliding(self) -> bool:
@@ -77,6 +111,7 @@ class Settings:
 
     def set(self, command: Set, now: Now) -> None:
         self.update(now)
+        self.name, self.changed = (self.name, True) if command.name is None else (command.name, False)
         targets = self._targets(command.values)
         if MELODY_TOTAL in command.values or "melody" in targets:
             self._melody_total_db = command.values.get(MELODY_TOTAL)
@@ -102,8 +137,10 @@ class Settings:
             self._heading(axis) if at is None or math.isnan(at) else min(1.0, max(-1.0, at))
             for axis, at in zip(_AXES, (command.x, command.y), strict=True)
         )
-        values = (self.pad or self._emotion_pad).mix(x, y)
-        self.set(Set(values, {}, command.glide_ms, command.glide_bars, (x, y)), now)
+        home = self.home if command.centred and self.pad in (None, self._emotion_pad) else None
+        values = (self.pad or self._emotion_pad).mix(x, y, home.values if home else None)
+        name = home.name if home and x == y == 0 else PAD
+        self.set(Set(values, {}, command.glide_ms, command.glide_bars, (x, y), name), now)
 
     def use_pad(self, pad: Pad | None) -> None:
         self.pad, self._point = pad, {}
@@ -114,11 +151,13 @@ class Settings:
             self._stored = dict(self.values), self.options
         else:
             self._stored = NEUTRAL | self._targets(command.values), PLAIN_OPTIONS | _valid(command.options)
+        self._stored_name = self.kept_name, False
 
     def swap(self) -> None:
         self._finish_glides()
         self._melody_total_db = None
         (self.values, self.options), self._stored = self._stored, (self.values, self.options)
+        (self.name, self.changed), self._stored_name = self._stored_name, (self.name, self.changed)
         self.swapped = not self.swapped
 
     def begin_piece(self, balance_db: float) -> None:
@@ -131,8 +170,8 @@ class Settings:
     def opening(self, now: Now) -> list[Command]:
         """The commands that bring a new mixer to this state, glides included."""
         self.update(now)
-        commands: list[Command] = [UsePad(self.pad), self.kept]
-        commands.append(Set(dict(self.values), self.options, place=self.point))
+        commands: list[Command] = [UsePad(self.pad), self.kept, *filter(None, [self.home])]
+        commands.append(Set(dict(self.values), self.options, place=self.point, name=self.name))
         groups: dict[tuple[float, float], dict[str, float]] = {}
         for name, glide in self._glides.items():
             left = glide.span - glide.elapsed(now)
@@ -141,8 +180,8 @@ class Settings:
             )
         for (glide_ms, glide_bars), targets in groups.items():
             place = (self._heading("pad-x"), self._heading("pad-y")) if targets.keys() & _AXES else None
-            commands.append(Set(self._targets(targets), {}, glide_ms, glide_bars, place))
-        return commands
+            commands.append(Set(self._targets(targets), {}, glide_ms, glide_bars, place, self.name))
+        return commands + [Set()] * self.changed
 
     def _finish_glides(self) -> None:
         for name, glide in self._glides.items():

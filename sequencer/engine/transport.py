@@ -1,7 +1,7 @@
 """Moving through the piece: play, pause, seek and loop, and what happens at each place on the way."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 
 from sequencer.conducting.baton import BOUNCE_MS
 from sequencer.conducting.beats import Beats
@@ -13,9 +13,10 @@ from sequencer.events import UNDER_WAY, Message, State
 from sequencer.expression.weights import Weights
 from sequencer.guard.delay_queue import DelayQueue
 from sequencer.guard.midi_clock import MidiClock
-from sequencer.timeline import SNAP_MS
+from sequencer.timeline import SNAP_MS, Timeline
 
 _TRAILING_MS = 4000.0
+_OWN_BEAT_MS = 200.0  # a tap this soon after a fermata has begun is for its beat, and does not end it
 
 
 class Transport:
@@ -26,6 +27,7 @@ class Transport:
         self.conductor = Conductor(self._beats(None))
         self.metronome = Metronome(performer)
         self.loop_ms: tuple[float, float] | None = None
+        self.passage_ms: tuple[float, float] | None = None  # the bars that are played once
         self.turns = 0  # of loops
         self._out = out
         self._clock = MidiClock(self.timeline.grid)
@@ -42,6 +44,13 @@ class Transport:
             return self._wake_ms
         return self.playhead.when(self._next_position_ms())
 
+    @property
+    def start_ms(self) -> float:
+        return self._range_ms[0] if self._range_ms else 0.0
+
+    def is_holding(self, now_ms: float) -> bool:
+        return self.state in UNDER_WAY and bool(self.conductor.fermata_at(self.playhead.at(now_ms)))
+
     def run(self, now_ms: float) -> None:
         """Do what is due at `next_ms`."""
         if self._wake_ms < math.inf:
@@ -49,35 +58,56 @@ class Transport:
             return
         position_ms = max(self._next_position_ms(), self.playhead.anchor_ms)
         self.playhead.move(now_ms, position_ms, self.playhead.rate)
-        if position_ms >= self.conductor.gate_ms:
+        if position_ms >= self.conductor.gate_ms and not self._ends_unheld(position_ms):
             self._release_until(position_ms - SNAP_MS, now_ms)
             self.state = "waiting"
         elif self.loop_ms and position_ms >= self.loop_ms[1]:
             self._wrap(now_ms, *self.loop_ms)
+        elif self._range_ms and position_ms >= self._range_ms[1]:
+            self._hurried.clear()
+            self._release_until(math.inf, now_ms)
+            self._wake_ms = self._wind_up(now_ms) + self.performer.instrument.latency_ms
         else:
             self._arrive(now_ms, position_ms)
         self._set_rate(now_ms)
 
     def play(self, now_ms: float, *, at_once: bool = False) -> None:
         if self.state == "ended":
-            self._locate(now_ms, self.loop_ms[0] if self.loop_ms else 0.0)
+            self._locate(now_ms, self.start_ms)
         position_ms, rehearsal = self.playhead.at(now_ms), self.weights.rehearsal
         self.state = "playing"
         self._beat_ms = max(self._beat_ms, self.conductor.beats.at_or_after(position_ms))
         self.begin(now_ms, upbeat=not at_once or self._was_waiting)
         self._restore(now_ms, position_ms)
-        if rehearsal.count_in and not at_once and rehearsal.baton != "strict":
-            self.state = "counting"
-            self._wake_ms = self.metronome.count_in(
-                now_ms, position_ms, self.playhead.travel_q(now_ms), self.weights
-            )
+        if (rehearsal.count_in or self._counts_each_pass) and not at_once:
+            self.count_in(now_ms)
         else:
             self._start_clock(now_ms)
         self._set_rate(now_ms)
 
+    def count_in(self, now_ms: float) -> None:
+        """Under the strict baton there is none, since the person gives each beat."""
+        if self.weights.rehearsal.baton == "strict":
+            self._start_clock(now_ms)
+            return
+        self.state = "counting"
+        position_ms, travel_q = self.playhead.at(now_ms), self.playhead.travel_q(now_ms)
+        self._wake_ms = self.metronome.count_in(now_ms, position_ms, travel_q, self.weights)
+        self._set_rate(now_ms)
+
+    def use_timeline(self, timeline: Timeline, performer: Performer) -> None:
+        """While paused, take the same notes with other sounds. `adjust` must follow."""
+        passed_ms = self.timeline.times_ms[self._cursor - 1] if self._cursor else -math.inf
+        self._cursor = bisect_right(timeline.times_ms, passed_ms)
+        performer.played = self.performer.played
+        self.timeline = timeline
+        self.performer = self.metronome.performer = performer
+
     def begin(self, now_ms: float, *, upbeat: bool) -> None:
         """Forget the taps and chords so far, so that a take from here needs nothing of the past."""
-        self.conductor.begin(self.playhead.at(now_ms), self.weights.rehearsal.baton, upbeat=upbeat)
+        self.conductor.begin(
+            self.playhead.at(now_ms), self.weights.rehearsal.baton, self._holds(), upbeat=upbeat
+        )
         self.performer.forget()
 
     def pause(self, now_ms: float, *, everywhere: bool = False) -> None:
@@ -99,8 +129,8 @@ class Transport:
         self.pause(now_ms)
         self._was_waiting = False
         position_ms = min(self.timeline.length_ms, max(0.0, position_ms))
-        if self.loop_ms and not self.loop_ms[0] <= position_ms < self.loop_ms[1]:
-            position_ms = self.loop_ms[0]
+        if self._is_outside(position_ms):
+            position_ms = self.start_ms
         self._locate(now_ms, position_ms)
         self.playhead.forget()
         if resume:
@@ -117,16 +147,21 @@ class Transport:
         """Take new settings. The position stays where it is, and the wait in progress is rescaled."""
         old, self.weights = self.weights, weights
         was, now, position_ms = old.rehearsal, weights.rehearsal, self.playhead.at(now_ms)
-        if (was.loop, was.beat_q, was.baton) != (now.loop, now.beat_q, now.baton):
+        if any(
+            getattr(was, name) != getattr(now, name)
+            for name in ("loop", "bars", "beat_q", "baton", "fermatas")
+        ):
+            if was.bars != now.bars:
+                self.passage_ms = self.timeline.passage(*now.bars, position_ms) if now.bars else None
             if was.loop != now.loop:
                 self.loop_ms = self.timeline.span(*now.loop, position_ms) if now.loop else None
             self.conductor.beats = self._beats(self.loop_ms)
-            self.conductor.begin(position_ms, now.baton, upbeat=self.state == "waiting")
+            self.conductor.begin(position_ms, now.baton, self._holds(), upbeat=self.state == "waiting")
             beats = self.conductor.beats
             self._beat_ms = (beats.after if self.state == "playing" else beats.at_or_after)(position_ms)
             self.state = "playing" if self.state == "waiting" else self.state
-            if self.loop_ms and not self.loop_ms[0] <= position_ms < self.loop_ms[1]:
-                self.seek(now_ms, self.loop_ms[0])
+            if self._is_outside(position_ms):
+                self.seek(now_ms, self.start_ms)
         if self.state in UNDER_WAY and old.pedal != weights.pedal:
             self._restore_pedals(now_ms, position_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
@@ -146,15 +181,42 @@ class Transport:
             return False
         if self.state not in UNDER_WAY:
             self.play(now_ms, at_once=not strict)
-        if not strict:
+        fermata = self.conductor.fermata_at(position_ms := self.playhead.at(now_ms))
+        ends_fermata = fermata and (self.state == "waiting" or position_ms > fermata[0] + _OWN_BEAT_MS)
+        if self.weights.rehearsal.baton == "off" and not ends_fermata:
+            return False
+        if not (strict or ends_fermata):
             heard_ms = self.playhead.earlier(now_ms - self.performer.usual_lag_ms(self.weights))[0]
             self.conductor.follow(now_ms, heard_ms, self.playhead.at(now_ms), self.weights)
         elif self.conductor.gate_ms < math.inf:
-            self._hurry(now_ms, min(self.conductor.gate_ms, self.loop_ms[1] if self.loop_ms else math.inf))
+            self._hurry(
+                now_ms, min(self.conductor.gate_ms, self._range_ms[1] if self._range_ms else math.inf)
+            )
             self.conductor.open_gate(now_ms, self.weights)
             self.state = "playing"
         self._aim(now_ms)
         return True
+
+    @property
+    def _range_ms(self) -> tuple[float, float] | None:
+        return self.loop_ms or self.passage_ms
+
+    @property
+    def _counts_each_pass(self) -> bool:
+        return bool(self.loop_ms) and self.weights.rehearsal.count_each_pass
+
+    def _is_outside(self, position_ms: float) -> bool:
+        return self._range_ms is not None and not self._range_ms[0] <= position_ms < self._range_ms[1]
+
+    def _ends_unheld(self, position_ms: float) -> bool:
+        """The beat after a passage's last needs no tap."""
+        is_end = not self.loop_ms and self.passage_ms is not None and position_ms >= self.passage_ms[1]
+        return is_end and not self.conductor.fermata_at(position_ms)
+
+    def _holds(self) -> list[tuple[float, float]]:
+        end_ms = self._range_ms[1] if self._range_ms else math.inf
+        holds = self.timeline.holds if self.weights.rehearsal.holds_fermatas else []
+        return [hold for hold in holds if hold[1] <= end_ms]
 
     def _beats(self, loop_ms: tuple[float, float] | None) -> Beats:
         return Beats(self.timeline.beats(self.weights.rehearsal.beat_q)[0], loop_ms)
@@ -164,7 +226,7 @@ class Transport:
             return self.playhead.anchor_ms
         times_ms, end_ms = self.timeline.times_ms, self.timeline.end_ms
         stop_ms = (
-            self.loop_ms[1] if self.loop_ms else end_ms if self.playhead.anchor_ms < end_ms else math.inf
+            self._range_ms[1] if self._range_ms else end_ms if self.playhead.anchor_ms < end_ms else math.inf
         )
         moment_ms = times_ms[self._cursor] if self._cursor < len(times_ms) else math.inf
         content_ms = min(moment_ms, self._releases.next_ms, stop_ms)
@@ -193,7 +255,7 @@ class Transport:
             self.metronome.beat(now_ms, self._beat_ms, travel_q, self.weights, with_chord=bool(chord))
             self._beat_ms = self.conductor.beats.after(position_ms)
         self._sync(self._clock.ticks(position_ms), now_ms)
-        if position_ms >= timeline.end_ms and self._releases.next_ms == math.inf and not self.loop_ms:
+        if position_ms >= timeline.end_ms and self._releases.next_ms == math.inf and not self._range_ms:
             self._wake_ms = self._wind_up(now_ms) + self.performer.instrument.latency_ms
 
     def _wind_up(self, now_ms: float) -> float:
@@ -217,10 +279,13 @@ class Transport:
         self.turns += 1
         self._release_until(math.inf, now_ms)
         self._locate(now_ms, start_ms)
-        self.conductor.move(start_ms - end_ms)
+        self.conductor.move(start_ms, end_ms)
         self.performer.guard.lift_pedals(self.performer.after_chord_ms(now_ms))
         self._restore(now_ms, start_ms, setup=False)
-        self._start_clock(now_ms)
+        if self._counts_each_pass:  # the engine starts the count, once it has set this pass's speed
+            self._sync(self._clock.stop(), now_ms)
+        else:
+            self._start_clock(now_ms)
 
     def _hurry(self, now_ms: float, gate_ms: float) -> None:
         """A tap has come before the music reached its beat: what is left sounds with the beat."""
@@ -266,7 +331,7 @@ class Transport:
             self.performer.guard.sync(data, now_ms + self.performer.usual_lag_ms(self.weights))
 
     def _tempo(self) -> float:
-        return self.conductor.tempo or self.weights.values["tempo"]
+        return self.conductor.tempo or self.weights.tempo
 
     def _aim(self, now_ms: float) -> None:
         if self.weights.rehearsal.baton != "off":

@@ -7,17 +7,24 @@ import mido
 
 from pdmfile.files import plain
 from pdmfile.piece import Piece
+from rules.voices import voice_names
 from sequencer.events import BeatMark, Message
 from sequencer.rendering.tempo_map import TICKS_PER_QUARTER, TempoMap
 
 Timed = tuple[int, mido.Message | mido.MetaMessage]
 _MAX_DELTA = 0x0FFFFFFF
+_TONICS = {  # with the fewest accidentals, by whether the key is minor
+    False: ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"),
+    True: ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"),
+}
 
 
-def write_midi(piece: Piece, messages: list[Message], marks: list[BeatMark], path: Path) -> None:
+def write_midi(
+    piece: Piece, messages: list[Message], marks: list[BeatMark], path: Path, semitones: int = 0
+) -> None:
     first_meter = (piece.meters[0].beats, piece.meters[0].unit) if piece.meters else piece.meter or (4, 4)
     tempo_map = TempoMap(marks, first_meter)
-    conductor: list[Timed] = [(0, message) for message in _key_signature(piece)]
+    conductor: list[Timed] = [(0, message) for message in _key_signature(piece, semitones)]
     conductor += [
         (tick, mido.MetaMessage("time_signature", numerator=beats, denominator=unit))
         for tick, (beats, unit) in tempo_map.meters
@@ -27,9 +34,9 @@ def write_midi(piece: Piece, messages: list[Message], marks: list[BeatMark], pat
     ]
     file = mido.MidiFile(type=1, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8")
     file.tracks.append(_track(piece.name, conductor))
+    names = [*voice_names(piece), "Metronome"]
     for voice, timed in sorted(_voices(piece, messages, tempo_map).items()):
-        name = piece.tracks[voice].name or f"Voice {voice + 1}" if voice < len(piece.tracks) else "Metronome"
-        file.tracks.append(_track(name, timed))
+        file.tracks.append(_track(names[voice], timed))
     file.save(path)
 
 
@@ -61,10 +68,14 @@ def _track(name: str, timed: list[Timed]) -> mido.MidiTrack:
     return track
 
 
-def _key_signature(piece: Piece) -> list[mido.MetaMessage]:
+def _key_signature(piece: Piece, semitones: int) -> list[mido.MetaMessage]:
     if piece.key is None:
         return []
+    tonic, minor = piece.key[0], piece.key[1] == "min"
     try:
-        return [mido.MetaMessage("key_signature", key=piece.key[0] + "m" * (piece.key[1] == "min"))]
+        if semitones % 12:
+            pitch = _TONICS[False].index(tonic[:1]) + tonic[1:].count("#") - tonic[1:].count("b") + semitones
+            tonic = _TONICS[minor][pitch % 12]
+        return [mido.MetaMessage("key_signature", key=tonic + "m" * minor)]
     except ValueError:  # a key that MIDI has no signature for
         return []

@@ -2,23 +2,25 @@
 
 import math
 import os
-import tempfile
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from pdmfile.errors import PdmError
 from pdmfile.files import replacing
-from pdmfile.piece import Piece
+from pdmfile.piece import DRUM_CHANNEL, Piece
 from rules.errors import SettingsWarning
 from sequencer.commands import Command, Play, Rehearse, Stop
 from sequencer.engine.engine import Engine
-from sequencer.errors import OutputError
+from sequencer.errors import OutputError, WriteError
 from sequencer.events import AT_REST, BeatMark, Message, Played
 from sequencer.instruments.instrument import Instrument
+from sequencer.synth.banks import AUDIO_SUFFIXES, Bank
 from sequencer.takes.take import Take
 
-SUFFIXES = (".mid", ".midi", ".wav", ".csv")
+SUFFIXES = (".mid", ".midi", *AUDIO_SUFFIXES, ".csv")
 MAX_RENDER_MS = 12 * 3600 * 1000.0
 MAX_MESSAGES = 3_000_000
 
@@ -29,6 +31,12 @@ class Performance:
     notes: list[Played]  # in score order, before the key guard
     messages: list[Message]  # in time order, after it
     beats: list[BeatMark]
+
+    @property
+    def transposition(self) -> int:
+        """At the start, in semitones."""
+        pairs = ((played, self.piece.notes[played.index]) for played in self.notes)
+        return next((played.pitch - note.pitch for played, note in pairs if note.channel != DRUM_CHANNEL), 0)
 
     @property
     def length_ms(self) -> float:
@@ -42,7 +50,7 @@ def perform(
     engine = Engine(piece, instrument)
     beats = engine.keep_beats()
     messages = engine.step(0.0, [*setup, *(take.commands() if take else [Play()])])
-    while (next_ms := engine.next_ms) < math.inf:
+    while not engine.is_finished and (next_ms := engine.next_ms) < math.inf:
         if next_ms > MAX_RENDER_MS or len(messages) > MAX_MESSAGES:
             raise OutputError("the performance passes the limit of a render: 12 hours, or 3 million messages")
         messages += engine.step(next_ms, [Rehearse({"loop": None})] if engine.loops_for_ever else [])
@@ -60,41 +68,44 @@ def perform(
 
 def check_suffix(path: Path) -> str:
     if path.suffix.lower() not in SUFFIXES:
-        raise OutputError(f"{path}: the name must end in .mid, .wav or .csv")
+        raise OutputError(f"{path}: the name must end in .mid, .wav, .mp3, .flac, .ogg or .csv")
     return path.suffix.lower()
 
 
 def write_performance(
     performance: Performance,
     path: Path,
-    soundfont: Path | None = None,
+    bank: Bank | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> None:
-    """Write a .mid, .wav or .csv file, whole or not at all."""
+    """Write a .mid, .csv or audio file, whole or not at all."""
     suffix = check_suffix(path)
     source = performance.piece.source
     if os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
         raise OutputError(f"{path}: would be written over the input; choose another name")
-    with replacing(path) as draft:
+    with writing(path) as draft:
         if suffix == ".csv":
             from sequencer.rendering.csv_file import write_csv
 
             write_csv(performance.piece, performance.notes, draft)
-        elif suffix != ".wav":
+        elif suffix not in AUDIO_SUFFIXES:
             _write_midi(performance, draft)
-        elif soundfont:
-            from sequencer.synth.soundfont import render_soundfont
-
-            with tempfile.TemporaryDirectory() as folder:
-                _write_midi(performance, Path(folder, "performance.mid"))
-                render_soundfont(Path(folder, "performance.mid"), soundfont, draft)
         else:
-            from sequencer.synth.wav import write_wav
+            from sequencer.synth.audio_file import write_audio
 
-            write_wav([(message.time_ms, message.data) for message in performance.messages], draft, progress)
+            write_audio([(m.time_ms, m.data) for m in performance.messages], draft, bank, progress)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    try:
+        with replacing(path) as draft:
+            yield draft
+    except PdmError as fault:
+        raise WriteError(str(fault)) from None
 
 
 def _write_midi(performance: Performance, path: Path) -> None:
     from sequencer.rendering.midi_file import write_midi
 
-    write_midi(performance.piece, performance.messages, performance.beats, path)
+    write_midi(performance.piece, performance.messages, performance.beats, path, performance.transposition)

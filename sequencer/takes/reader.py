@@ -3,12 +3,12 @@
 import os
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pdmfile.files import plain
 from pdmfile.piece import Piece
-from pdmfile.text import read_text
+from pdmfile.text import path_of, read_text
 from pdmfile.values import MAX_BAR
 from rules.config.tomlfile import known, naming, number, spelled, whole
 from rules.errors import SettingsError, SettingsWarning
@@ -20,7 +20,8 @@ from rules.styles.style_file import STYLES, load_style
 from sequencer import commands as c
 from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.rehearsal import bar_range, checked
-from sequencer.takes.take import SIGNATURE, VERSION, Take, fingerprint
+from sequencer.takes.heading import Heading
+from sequencer.takes.take import Take
 from sequencer.takes.words import MAX_TIME_MS, Words
 from sequencer.timeline import SNAP_MS, Timeline
 
@@ -38,6 +39,7 @@ _VERBS = (
     "rehearse",
     "instrument",
     "corners",
+    "centre",
     "style",
     "map",
 )
@@ -45,25 +47,25 @@ _VERBS = (
 
 def read_take(path: str | os.PathLike[str], piece: Piece, names: tuple[str, ...] = ()) -> Take:
     """Read a take for a piece, which may also go by other `names`. Raises SettingsError."""
-    path, timeline = Path(path), Timeline(piece)
+    path, timeline = path_of(path, SettingsError), Timeline(piece)
     lines = read_text(path, error=SettingsError).split("\n")
     cues: list[c.Cue] = []
-    recorded = False
+    heading = Heading()
     for line_number, line in enumerate(lines, 1):
         words = Words(line)
         try:
             with naming(f"{path}, line {line_number}"):
-                if words.skip(SIGNATURE):
-                    if whole(words.text("the version"), "the version", 1, 10**6) > VERSION:
-                        raise SettingsError("this take was made by a newer Agogic; upgrade to read it")
-                elif words.skip("score"):
-                    recorded = _check_score(words, piece, names)
+                is_score = words.peek() == "score"
+                if further := heading.with_line(words):
+                    heading = further
+                    if is_score:
+                        heading.check(piece, names)
                 elif words:
                     found = _cues(words, timeline, path.parent)
                     words.end()
                     cues += found
         except SettingsError:
-            if not (recorded and line_number == len(lines)):
+            if not (heading.mark and line_number == len(lines)):
                 raise
             warnings.warn(
                 f"{path}: its last line was cut short, and is left out", SettingsWarning, stacklevel=2
@@ -72,9 +74,9 @@ def read_take(path: str | os.PathLike[str], piece: Piece, names: tuple[str, ...]
         raise SettingsError(
             f"{path}: holds no moves; a line of a take looks like `at bar 9 glide to sad over 2 bars`"
         )
-    if not recorded:
+    if not heading.mark:
         _check_maps([cue.command for cue in cues])
-    return Take(tuple(cues))
+    return Take(tuple(cues if heading.version > 1 else _as_in_version_1(cues)))
 
 
 def _check_maps(commands: list[c.Command]) -> None:
@@ -85,19 +87,17 @@ def _check_maps(commands: list[c.Command]) -> None:
             command.style_map.check(styles[0])
 
 
-def _check_score(words: Words, piece: Piece, names: tuple[str, ...]) -> bool:
-    """Refuse a take of another score, and say whether this one was recorded."""
-    parts = [words.text("the score's name")]
-    while words:
-        parts.append(words.text(""))
-    mark = parts.pop().lower() if len(parts) > 1 and re.fullmatch("[0-9a-fA-F]{8}", parts[-1]) else None
-    name = " ".join(parts)
-    same_name = spelled(name) in {spelled(plain(other)) for other in (piece.name, *names)}
-    if mark and mark != fingerprint(piece) and same_name:
-        raise SettingsError(f"this take is for {name!r} with other notes; was it made with other repeats?")
-    if mark != fingerprint(piece) and (mark or not same_name):
-        raise SettingsError(f"this take is for {name!r}, not for {piece.name or next(iter(names), '')!r}")
-    return mark is not None
+def _as_in_version_1(cues: list[c.Cue]) -> list[c.Cue]:
+    """Then the pad's centre was its corners' mean, and no baton held a fermata."""
+    timed = [c.Cue(c.Rehearse({"fermatas": "timed"}), 0.0)] * any(
+        isinstance(cue.command, c.Tap) for cue in cues
+    )
+    return timed + [
+        replace(cue, command=replace(cue.command, centred=False))
+        if isinstance(cue.command, c.MovePad)
+        else cue
+        for cue in cues
+    ]
 
 
 def _cues(words: Words, timeline: Timeline, folder: Path) -> list[c.Cue]:
@@ -142,9 +142,10 @@ def _commands(words: Words, timeline: Timeline, folder: Path) -> list[c.Command]
         case "store":
             return [c.Store()]
         case "rehearse":
-            changes = _changes(words)
-            timeline.check(changes)
-            return [c.Rehearse(changes)]
+            return [c.Rehearse(timeline.resolved(_changes(words)))]
+        case "centre":
+            centre = _settings(words, words.text("the setting's name"))
+            return [c.Home(centre.name, centre.values, centre.options)]
         case "instrument":
             return [c.UseInstrument(load_instrument(INSTRUMENTS.find(words.text("the instrument"), folder)))]
         case "style" if words.skip("none"):
@@ -164,9 +165,11 @@ def _move(verb: str, words: Words, folder: Path) -> list[c.Command]:
     words.skip("to")
     if verb == "pad" or words.skip("pad") or re.fullmatch(r"[-+.\d]+,[-+.\d]+", words.peek()):
         x, y = _point(words.text("the point"))
-        return [c.MovePad(x, y, *_glide(words, verb))]
+        centred = not words.skip("uncentred")
+        return [c.MovePad(x, y, *_glide(words, verb), centred)]
     if verb == "set" or "=" in words.peek():
-        return [c.use_emotion(_settings(words), *_glide(words, verb))]
+        settings, name = _settings(words), words.text("the name") if words.skip("as") else None
+        return [replace(c.use_emotion(settings, *_glide(words, verb)), name=name)]
     palette = load_palette(PALETTES.find(words.text("the palette or emotion"), folder))
     glide = _glide(words, verb)
     return c.use_palette(palette, *glide) if verb == "palette" else [c.use_emotion(palette, *glide)]
@@ -185,7 +188,7 @@ def _point(word: str) -> tuple[float | None, float | None]:
 
 def _pairs(words: Words) -> list[tuple[str, str]]:
     pairs = []
-    while words and words.peek() not in ("over", "corner"):
+    while words and words.peek() not in ("over", "corner", "as"):
         name, equals, value = words.text("").partition("=")
         if not equals:
             raise SettingsError(f"{name[:40]!r} must be NAME=VALUE, such as tempo=1.2")
@@ -221,8 +224,8 @@ def _changes(words: Words) -> dict[str, Any]:
         parts = [] if none else word.split(",")
         if name in ("mute", "solo"):
             changes[name] = parts
-        elif name == "balance_db":
-            changes[name] = dict(part.partition(":")[::2] for part in parts)
+        elif name in ("balance_db", "sound"):
+            changes[name] = dict(part.rpartition(":")[::2] for part in parts)
         else:
-            changes[name] = None if none else bar_range(word) if name == "loop" else word
+            changes[name] = None if none else bar_range(word) if name in ("loop", "bars") else word
     return checked(changes)

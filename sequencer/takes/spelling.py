@@ -9,13 +9,16 @@ from pdmfile.piece import Piece
 from pdmfile.qlist import number
 from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
 from rules.palettes.palette import Pad
+from rules.voices import MELODY
 from sequencer import commands as c
-from sequencer.rehearsal import MELODY
 from sequencer.takes.take import SIGNATURE, VERSION, fingerprint
 
 
 def heading(piece: Piece) -> str:
-    return f"{SIGNATURE} {VERSION}\nscore {quoted(piece.name)} {fingerprint(piece)}\n"
+    lines = [f"{SIGNATURE} {VERSION}", f"score {quoted(piece.name)} {fingerprint(piece)}"]
+    if source := piece.reading.bundled or piece.source:
+        lines.append(f"source {quoted(source)}" + " no-repeats" * (not piece.reading.repeats))
+    return "".join(f"{line}\n" for line in lines)
 
 
 def line(time_ms: float, command: c.Command) -> str:
@@ -36,9 +39,14 @@ def spell(command: c.Command) -> str:
             return f"seek bar {bar} beat {_number(beat)}"
         case c.Set():
             place = [f"place={_point(*command.place)}"] if command.place else []
-            return " ".join(["set", *_settings(command.values, command.options), *place]) + _glide(command)
+            name = [] if command.name is None else ["as", quoted(command.name)]
+            return " ".join(["set", *_settings(command.values, command.options), *place, *name]) + _glide(
+                command
+            )
         case c.MovePad(x, y):
-            return f"pad {_point(x, y)}{_glide(command)}"
+            return f"pad {_point(x, y)}{' uncentred' * (not command.centred)}{_glide(command)}"
+        case c.Home(name, values, options):
+            return " ".join(["centre", quoted(name), *_settings(values or {}, options)])
         case c.UsePad(pad):
             return f"corners {_corners(pad)}"
         case c.Store(values, options) if values is not None:

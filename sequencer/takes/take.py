@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from pdmfile.piece import Piece
-from sequencer.commands import Command, Cue, Play, Rehearse, Replay, Stop, Tap, UseInstrument
+from sequencer.commands import Command, Cue, Play, Rehearse, Replay, Seek, Stop, UseInstrument
 from sequencer.rehearsal import Rehearsal
 
-VERSION = 1
+VERSION = 2
 SIGNATURE = "agogic-take"
 
 
@@ -16,17 +16,16 @@ SIGNATURE = "agogic-take"
 class Take:
     cues: tuple[Cue, ...]
 
-    def commands(self) -> list[Command]:
-        """What starts its replay. A recorded take starts the music itself."""
-        return [Replay(self.cues), *([] if self._starts_itself() else [Play()])]
+    def commands(self, *, waits: bool = False) -> list[Command]:
+        """What starts its replay, or with `waits` leaves that to a person's play or tap."""
+        replay = Replay(self.cues, waits=waits)
+        return [replay, *[Play()] * (not waits and not replay.starts_itself)]
 
     def again(self) -> list[Command]:
         """What replays it in mid-run: a recorded take must not inherit the loop that it ended in."""
         plain = {name: value for name, value in vars(Rehearsal()).items() if name != "clock"}
-        return [Stop(), *[Rehearse(plain)] * self._starts_itself(), *self.without_instrument().commands()]
-
-    def _starts_itself(self) -> bool:
-        return any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap) for cue in self.cues)
+        start = Rehearse(plain) if Replay(self.cues).starts_itself else Seek(0.0)
+        return [Stop(), start, *self.without_instrument().commands()]
 
     def without_instrument(self) -> "Take":
         return replace(

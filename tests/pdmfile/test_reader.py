@@ -102,7 +102,7 @@ def test_files_as_editors_save_them(tmp_path, data):
         ("0 DART 0 0 x 0 0;", "column 3 is 'x'"),
         ("0 XDSL 1;", "takes 0 values"),
         ("0 MIDI 144 60 64;", "status byte"),
-        ("0 AGOGIC 2;", "newer Agogic"),
+        ("0 AGOGIC 3;", "newer Agogic"),
         ("86400000 BAR 1; 1 BAR 2;", "limit of 24 hours"),
     ],
 )

@@ -13,7 +13,7 @@ from sequencer import OutputError, Player
 from tests.live import ROOT, eventually
 from tests.making import scale
 
-GUIDE = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+GUIDE = (ROOT / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
 
 
 def notes(path):

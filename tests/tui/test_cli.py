@@ -77,7 +77,7 @@ def test_tempo_lead_and_instrument(column):
         ("--emotion glee", "choose from happiness"),
         ("--instrument organ", "unknown instrument"),
         ("--from 9", "no bar 9"),
-        ("--mute alto", "melody, 1 (Tune), 2 (Bass line)"),
+        ("--mute alto", "melody, left, right, staff:1 to staff:2, 1 (Tune), 2 (Bass line)"),
         ("--beat half", "such as 1/4"),
         ("--seed x", "not a number"),
         ("--take nothing.take", "cannot be read"),
@@ -142,7 +142,9 @@ def test_the_listings(agogic):
 
 
 def test_the_reference_page_is_the_catalogue(agogic):
-    assert agogic("rules", "--markdown")[1] == (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
+    assert agogic("rules", "--markdown")[1] == (ROOT / "docs" / "reference" / "rules.md").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("command", COMMANDS)

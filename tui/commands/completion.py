@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from rules.catalogue import RULES
 from rules.palettes.controls import OPTIONS, TARGETS
-from rules.palettes.palette_file import EMOTIONS, PALETTES
+from rules.palettes.palette_file import EMOTIONS, PALETTES, listed_palettes
 from rules.styles.style_file import STYLES
 from scores import bundled
 from sequencer.instruments.instrument_file import INSTRUMENTS
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
 def _names() -> dict[str, Iterable[str]]:
     return {
         "score": [piece.name for piece in bundled.pieces()],
-        "palette": PALETTES.paths(),
+        "palette": listed_palettes(),
         "ab": PALETTES.paths(),
         "instrument": INSTRUMENTS.paths(),
         "style": STYLES.paths(),

@@ -6,7 +6,7 @@ from types import ModuleType
 COMMANDS = {
     "demo": "play a bundled piece at once, the pad touring the emotions",
     "play": "play and conduct a score",
-    "render": "write a performance as .mid, .wav or .csv",
+    "render": "write a performance as .mid, .mp3, .wav, .csv and more",
     "compile": "write a score and its rule columns as a .pdm file",
     "plot": "draw a performance's tempo, level, articulation and lead",
     "inspect": "show the melody, chords and phrases found in a score",
@@ -17,7 +17,7 @@ COMMANDS = {
     "ports": "list the MIDI ports and other outputs",
     "rules": "list the rules and settings",
     "scores": "list the bundled pieces",
-    "presets": "list the palettes, styles and instruments",
+    "presets": "list the palettes, emotions, styles, instruments and sounds",
     "completion": "print a shell completion script",
 }
 

@@ -1,7 +1,7 @@
 """The flags that shape a performance, and what they ask of the engine."""
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,17 +20,25 @@ from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rehearsal import checked
 from tui.flags.inputs import add_reading
 
-_METAVARS = {"tempo": "FACTOR", "level": "DB", "melody": "DB", "lead": "AMOUNT"}
+_METAVARS = {"tempo": "FACTOR", "level": "DB", "melody": "DB", "pedalling": "AMOUNT", "lead": "AMOUNT"}
 _OPTION_FLAGS = ("articulation", "staccato-context", "variation", "pedal", "hammer", "anchor")
 
 
 @dataclass(frozen=True)
 class Setup:
     palette: Palette
-    commands: tuple[c.Command, ...]  # the palette, and then each flag in turn
+    flags: tuple[c.Command, ...]  # each in turn, to follow the palette
+    is_home: bool  # whether the flags belong to the opening setting, which an emotion or the pad does not
     instrument: Instrument | None  # if one was named
     style: Style | None
     map_path: Path | None
+
+    @property
+    def commands(self) -> tuple[c.Command, ...]:
+        return self.over(self.palette)
+
+    def over(self, palette: Palette) -> tuple[c.Command, ...]:
+        return *c.use_palette(palette), *self.flags, *[c.Home(palette.name)] * self.is_home
 
     def map_for(self, piece: Piece) -> list[c.Command]:
         """What follows `commands` once the piece is known. This is where a map's slips are reported."""
@@ -68,12 +76,22 @@ def add_performance(parser: argparse.ArgumentParser) -> None:
     add("--seed", metavar="N", help="chooses the random variation; the same seed repeats it (default 0)")
 
 
+def add_soundfont(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--soundfont",
+        metavar="FILE",
+        help="the .sf2 or .sf3 file to play on, which is remembered; auto finds one, and built-in uses none",
+    )
+
+
 def setup_from(args: argparse.Namespace) -> Setup:
     """Check the performance flags, which needs no score, so that a slip is reported at once."""
     palette = load_palette(args.palette)
-    commands = c.use_palette(palette)
+    commands: list[c.Command] = []
     if args.emotion is not None:
-        commands.append(c.use_emotion(load_emotion(args.emotion)))
+        emotion = c.use_emotion(load_emotion(args.emotion))
+        # Under --pad it goes unnamed, since a move of the pad takes back an emotion.
+        commands.append(emotion if args.pad is None else replace(emotion, name=None))
     if args.pad is not None:
         commands.append(c.MovePad(*_point(args.pad)))
     for assignment in args.k:
@@ -92,7 +110,8 @@ def setup_from(args: argparse.Namespace) -> Setup:
     if style:
         commands.append(c.UseStyle(style))
     instrument = load_instrument(args.instrument) if args.instrument else None
-    return Setup(palette, tuple(commands), instrument, style, args.map)
+    is_home = bool(commands) and args.emotion is None and args.pad is None
+    return Setup(palette, tuple(commands), is_home, instrument, style, args.map)
 
 
 def _point(text: str) -> tuple[float, float]:

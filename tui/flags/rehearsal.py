@@ -10,20 +10,35 @@ from pdmfile.values import MAX_BAR
 from rules.config.tomlfile import naming, spelled, whole
 from rules.errors import SettingsError
 from sequencer import commands as c
+from sequencer.places import going_to
 from sequencer.rehearsal import BATONS, bar_range, checked
 from sequencer.takes.take import Take
-from sequencer.timeline import Timeline
+from sequencer.timeline import SNAP_MS, Timeline
+
+_PLAIN_FLAGS = (
+    *("speed", "bpm", "speed_step", "count_each_pass", "transpose", "count_in", "metronome"),
+    *("spotlight", "baton", "tap_level", "clock"),
+)
 
 
 def add_rehearsal(parser: argparse.ArgumentParser, *, live: bool) -> None:
     add = parser.add_argument_group("rehearsal").add_argument
     add("--take", metavar="TAKE", type=Path, help="replay the moves of a recorded or hand-written take")
-    add("--from", dest="start", metavar="BAR", help="start at a bar")
+    add("--from", dest="start", metavar="BAR", help="start at a bar, or at a place such as B or 'verse 2'")
+    add("--to", dest="end", metavar="BAR", help="end with this bar")
+    add(
+        "--speed", metavar="FACTOR", help="a practice speed, 0.1 to 4, which emotions and the pad leave alone"
+    )
+    add("--bpm", metavar="N", help="the practice speed as opening beats in a minute")
     if live:
         add("--loop", metavar="FIRST-LAST", help="go round these bars")
-    voices = "by number or name, or `melody`; repeatable"
+        add("--speed-step", metavar="STEP", help="add this to the speed at each pass of the loop, up to 1")
+        add("--count-each-pass", action="store_true", default=None, help="count in at each pass of the loop")
+    voices = "left, right, melody, staff:2, a part's name or a number; repeatable"
     add("--mute", metavar="VOICE", action="append", default=[], help=f"leave a voice out: {voices}")
     add("--solo", metavar="VOICE", action="append", default=[], help="play only these voices; repeatable")
+    sounds = "give a voice another sound, such as alto=oboe; repeatable; see `agogic presets`"
+    add("--sound", metavar="VOICE=NAME", action="append", default=[], help=sounds)
     add(
         "--balance",
         metavar="VOICE=DB",
@@ -40,35 +55,45 @@ def add_rehearsal(parser: argparse.ArgumentParser, *, live: bool) -> None:
         add(
             "--baton", type=spelled, choices=BATONS, help="let taps bend the tempo (follow) or give each beat"
         )
+        add("--hold-fermatas", action="store_true", help="each fermata sounds until you tap")
         add("--tap-level", action="store_true", default=None, help="a MIDI tap's velocity sets the level")
         add("--clock", action="store_true", default=None, help="send MIDI clock and song position")
 
 
 def rehearsal_from(args: argparse.Namespace, piece: Piece) -> list[c.Command]:
     """The commands for the flags, checked against the piece."""
-    names = ("transpose", "count_in", "metronome", "spotlight", "baton", "tap_level", "clock")
-    changes: dict[str, Any] = {name: vars(args)[name] for name in names if vars(args).get(name) is not None}
+    given = vars(args)
+    changes: dict[str, Any] = {name: given[name] for name in _PLAIN_FLAGS if given.get(name) is not None}
+    changes |= {name: given[name] for name in ("mute", "solo") if given[name]}
+    for name, flag in (("balance_db", "balance"), ("sound", "sound")):
+        if given[flag]:
+            changes[name] = dict(_assignment(word, flag) for word in given[flag])
     if args.beat is not None:
         changes["beat_q"] = _beat_q(args.beat)
-    if vars(args).get("loop") is not None:
+    if given.get("hold_fermatas"):
+        changes["fermatas"] = "hold"
+    if given.get("loop") is not None:
         changes["loop"] = bar_range(args.loop)
-    if not (changes or args.mute or args.solo or args.balance or args.start):
+    if "bpm" in changes and "speed" in changes:
+        raise SettingsError("--bpm and --speed both set the practice speed; give one")
+    if not changes and args.start is None and args.end is None:
         return []
-    timeline = Timeline(piece)
-    for name in ("mute", "solo"):
-        changes[name] = [voice for word in vars(args)[name] for voice in _voices(word, timeline.piece)]
-    balances = (word.rpartition("=") for word in args.balance)
-    changes["balance_db"] = {v: db for name, _, db in balances for v in _voices(name, timeline.piece)}
-    changes = checked(changes)
-    commands: list[c.Command] = [c.Rehearse(changes)]
+    timeline, changes = Timeline(piece), checked(changes)
     with naming("--loop"):
         for bar in changes.get("loop", ()):
             timeline.require(bar)
-    if args.start is not None:
-        with naming("--from"):
-            timeline.require(bar := whole(args.start, "the bar", -MAX_BAR, MAX_BAR))
-        commands.append(c.GoTo(bar))
-    return commands
+    with naming("--from"):
+        start = [] if args.start is None else [going_to(args.start, timeline)]
+    start_ms = 0.0
+    if start:
+        start_ms = (
+            start[0].position_ms if isinstance(start[0], c.Seek) else timeline.place(start[0].bar) or 0.0
+        )
+    if args.end is not None:
+        with naming("--to"):
+            timeline.require(last := whole(args.end, "the bar", -MAX_BAR, MAX_BAR))
+            changes |= checked({"bars": (timeline.grid.measure_at(start_ms + SNAP_MS).number, last)})
+    return [*start, c.Rehearse(timeline.resolved(changes, start_ms))]
 
 
 def take_from(args: argparse.Namespace, piece: Piece, source: str) -> Take | None:
@@ -87,15 +112,9 @@ def _beat_q(word: str) -> float:
         raise SettingsError(f"--beat {word}: write a note value, such as 1/4 or 3/8") from None
 
 
-def _voices(word: str, piece: Piece) -> list[int | str]:
-    if spelled(word) == "melody":
-        return ["melody"]
-    numbered = list(enumerate(piece.tracks, 1))
-    found: list[int | str] = [n for n, _ in numbered if word.strip() == str(n)]
-    found = found or [n for n, track in numbered if track.name and spelled(track.name) == spelled(word)]
-    if not found and "," in word:
-        return [voice for part in word.split(",") for voice in _voices(part, piece)]
-    if not found:
-        voices = ", ".join(f"{n} ({track.name})" if track.name else str(n) for n, track in numbered)
-        raise SettingsError(f"there is no voice {word!r}; choose from melody, {voices}")
-    return found
+def _assignment(word: str, flag: str) -> tuple[str, str]:
+    voice, equals, value = word.rpartition("=")
+    if not equals:
+        example = "alto=oboe" if flag == "sound" else "left=-6"
+        raise SettingsError(f"--{flag} {word}: write the voice first, as in {example}")
+    return voice, value

@@ -1,4 +1,4 @@
-"""The promises of docs/engine.md, in its order."""
+"""The promises of docs/inside/engine.md, in its order."""
 
 import math
 import random

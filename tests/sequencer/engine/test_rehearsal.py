@@ -83,7 +83,7 @@ def test_the_metronome_follows_the_rubato():
 
 
 def test_a_piano_clicks_on_its_top_keys():
-    assert Run(scale(2), rehearse(metronome=True), instrument="built-in").finish().pitches == [
+    assert Run(scale(2), rehearse(metronome=True), instrument="pianoteq").finish().pitches == [
         40,
         108,
         41,

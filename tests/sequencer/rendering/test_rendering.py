@@ -121,7 +121,7 @@ def test_a_piece_with_no_notes_renders(tmp_path, name):
 
 def test_what_cannot_be_written_is_refused_and_leaves_nothing(tmp_path):
     with pytest.raises(OutputError, match=r"must end in \.mid"):
-        render(scale(), tmp_path / "a.mp3")
+        render(scale(), tmp_path / "a.aac")
     with pytest.raises(OutputError, match="limit of 3 hours"):
         render(replace(scale(), notes=(note(0, 60, 4 * 3600_000),)), tmp_path / "a.wav")
     assert list(tmp_path.iterdir()) == []

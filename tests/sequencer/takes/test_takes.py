@@ -122,7 +122,7 @@ def test_a_take_for_another_score_is_refused_by_name(tmp_path):
         ("at bar 2 beat 5 pause", "bar 2 has no beat 5"),
         ("at bar 2 rehearse mute=7", "no voice 7"),
         ("bar 3 pause", "starts with `at`"),
-        ("agogic-take 2", "newer Agogic"),
+        ("agogic-take 3", "newer Agogic"),
     ],
 )
 def test_a_wrong_line_is_named(tmp_path, line, cause):
@@ -159,7 +159,7 @@ def test_recording_keeps_an_earlier_take_and_spares_other_files(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_what_was_last_played_can_be_played_again_from_the_spool(seed):
+def test_what_was_last_played_can_be_played_again_from_the_log(seed):
     rng, run_log = random.Random(seed), RunLog()
     music = random_piece(rng)
     run = Run(music, lead=1, options={"anchor": "on"}).finish()
