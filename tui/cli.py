@@ -25,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    from pdmfile.files import guard_drafts
     from tui import console
 
     parser = build_parser(words[0])
@@ -42,6 +43,13 @@ def _run(words: list[str]) -> int:
         except console.MISTAKES as fault:
             console.say(str(fault))
             return 1
+        except OSError as fault:  # such as a name that is too long, which even a look at a file can raise
+            if fault.filename is None or isinstance(fault, BrokenPipeError):
+                raise
+            console.say(f"{fault.filename}: {fault.strerror}")
+            return 1
+        finally:
+            guard_drafts()  # a save that was begun in the interface goes on after it
     sys.stdout.flush()
     return status or 0
 

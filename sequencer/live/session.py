@@ -3,7 +3,6 @@
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,6 +47,7 @@ class Session:
         self._sending = threading.RLock()
         self._news = threading.Condition()
         self._recorder: Recorder | None = None
+        self._losses: list[str] = []  # of takes, not raised yet
         self._run_log = RunLog()
         self._closing = False
         self._start()
@@ -94,7 +94,7 @@ class Session:
 
     def load(self, piece: Piece) -> None:
         """Change piece, keeping the settings. A recording ends with its piece."""
-        self.stop_recording()
+        self._end_recording()
         if self.piece.notes:  # silence first, since a long piece takes a while to arrive
             self.send(c.Stop())
             self.sync()
@@ -105,19 +105,28 @@ class Session:
 
     def record(self, path: Path) -> None:
         """Save every move from now on, or from when the music starts. Raises SettingsError."""
-        self.stop_recording()
+        self._end_recording()
         self.sync()
         with self._news:
             self._recorder = Recorder(path, self.piece)
         self.send(c.Record())
 
     def stop_recording(self) -> None:
-        if self._recorder:
-            self.sync()
-            with self._news:
-                recorder, self._recorder, snapshot = self._recorder, None, self.snapshot
-            if recorder:
-                recorder.close(None if snapshot.state in AT_REST else snapshot.time_ms)
+        """Raises OutputError, as `check_recording`."""
+        self._end_recording()
+        self.check_recording()
+
+    def check_recording(self) -> None:
+        """Raise OutputError, once, if a take lacks moves. A take that the disk still refuses ends here."""
+        with self._news:
+            if self._recorder:
+                self._recorder.add([])
+            behind = self._recorder and self._recorder.fault
+        if behind:
+            self._end_recording()
+        losses, self._losses = self._losses, []
+        if losses:
+            raise OutputError("; ".join(losses))
 
     def save_performance(self, path: Path) -> None:
         """Write what was last played as .mid, .wav or .csv, by playing its journal again."""
@@ -137,7 +146,7 @@ class Session:
     def revive(self) -> None:
         """Start a new engine where the dead one left off, not yet playing. Raises OutputError."""
         last, chosen = self.report, [c.UsePad(self.pad), *self.styling]
-        self.stop_recording()
+        self._end_recording()
         with self._sending:
             self._host.join()
             self.report, self.death = Report(snapshot=last.snapshot, done=0, output=last.output), None
@@ -146,14 +155,26 @@ class Session:
         self.use_output(last.output, append=True)
 
     def close(self) -> None:
-        """Silence the output and end the engine."""
+        """Silence the output and end the engine. Then `check_recording` tells whether the takes are whole."""
         if self._closing:
             return
         self._closing = True
         self.send(Quit())
         self._host.join()
-        self.stop_recording()
+        self._end_recording()
         self._run_log.close()
+
+    def _end_recording(self) -> None:
+        if self._recorder:
+            self.sync()
+            with self._news:
+                recorder, self._recorder, snapshot = self._recorder, None, self.snapshot
+            try:
+                if recorder:
+                    recorder.close(None if snapshot.state in AT_REST else snapshot.time_ms)
+            except OutputError as fault:
+                self._losses.append(str(fault))
+                self.notices.append(str(fault))
 
     def _start(self) -> None:
         self._sent, self._ended = 0, False
@@ -182,20 +203,19 @@ class Session:
                 self.pad = entry.pad
             elif isinstance(entry, c.UseStyle | c.UseMap):
                 self.styling = (*(old for old in self.styling if type(old) is not type(entry)), entry)
-        with suppress(OSError):  # with no room for the run_log, the music still goes on
-            ending = [(report.snapshot.time_ms, c.Stop())] * (report.snapshot.state == "ended")
-            self._run_log.add([*report.journal, *ending], self.piece)
+        ending = [(report.snapshot.time_ms, c.Stop())] * (report.snapshot.state == "ended")
+        self._run_log.add([*report.journal, *ending], self.piece)
         if recorder := self._recorder:
-            try:
-                recorder.add(report.journal)
-            except OSError as fault:
-                self._recorder = None
-                recorder.close(None)
-                self.notices.append(f"{recorder.path}: recording has stopped: {fault.strerror}")
+            before = recorder.fault
+            recorder.add(report.journal)
+            if recorder.fault and not before:
+                self.notices.append(f"{recorder.path}: {recorder.fault}; make room before the take ends")
+            elif before and not recorder.fault:
+                self.notices.append(f"{recorder.path} is being written again, and no move was lost")
 
     def _silence_after_death(self) -> None:
         crash, output = self.report.crash, self.report.output
-        with self._news, suppress(OSError):
+        with self._news:
             self._run_log.add([(self.snapshot.time_ms, c.Stop())], self.piece)
         outcome = "the output was silenced"
         if not crash and output not in (NONE, SYNTH, VIRTUAL):

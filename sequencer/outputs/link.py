@@ -20,6 +20,7 @@ class Link:
     def __init__(self, wanted: str, *, inputs: bool = False) -> None:
         self.client: Client | None = None  # None while the port is away
         self._inputs = inputs
+        self._checked_s = time.time()
         self._subscription: Subscription | None = None
         self._system = MidiSystem(inputs=inputs)
         try:

@@ -1,5 +1,6 @@
 """What every output can do, and opening one from the words that a person gives."""
 
+import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -82,7 +83,7 @@ def open_output(name: str, append: bool = False, bank: Bank | None = None) -> Ou
     if word == SYNTH:
         return Piano(bank)
     if word.startswith(RAW):
-        return Raw(Path(name.strip()[len(RAW) :]).expanduser(), append=append)
+        return Raw(Path(os.path.expanduser(name.strip()[len(RAW) :])), append=append)
     return Virtual() if word == VIRTUAL else Port(name)
 
 

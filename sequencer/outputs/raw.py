@@ -22,6 +22,8 @@ class Raw:
         create = 0 if path.absolute().parts[1:2] == ("dev",) and "shm" not in path.parts else os.O_CREAT
         try:
             self._descriptor = os.open(path, _FLAGS | create | (os.O_APPEND if append else os.O_TRUNC), 0o666)
+        except ValueError:
+            raise OutputError(f"{str(path)!r} is not a file's name") from None
         except OSError as fault:
             if fault.errno != errno.ENXIO or not path.is_fifo():  # a FIFO waits for its reader
                 raise OutputError(f"{path}: cannot be opened for MIDI: {fault.strerror}") from None
