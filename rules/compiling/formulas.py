@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rules.context.context import Context
-from rules.extended import breaths, dynamics, loudness, recorded, tempo_marks, timing, touch
+from rules.extended import breaths, dynamics, expression_words, loudness, recorded, tempo_marks, timing, touch
 from rules.kth import articulation, harmony, leaps, melody, phrasing, punctuation, rhythm
 from rules.learned import groups, performer
 from scores.model import Score
@@ -18,6 +18,7 @@ FORMULAS = {
     **rhythm.formulas,
     **breaths.formulas,
     **dynamics.formulas,
+    **expression_words.formulas,
     **loudness.formulas,
     **recorded.formulas,
     **tempo_marks.formulas,

@@ -7,9 +7,11 @@ from operator import mul
 from pdmfile.piece import DART_COLUMNS, Note, Piece
 from rules.catalogue import SIDES
 from rules.onset import imprecision
-from rules.palettes.controls import CONTROLS, MAIN_CONTROLS
+from rules.palettes.controls import CONTROLS, MAIN_CONTROLS, TARGETS
+from rules.phrase_shapes import SHAPE_SETTINGS
 from sequencer.expression import restraint
 from sequencer.expression.restraint import CONTRAST_GAPS
+from sequencer.instruments.families import sustains
 from sequencer.rehearsal import Rehearsal
 from sequencer.timeline import Timeline
 
@@ -36,9 +38,13 @@ class Weights:
         values = _spotlit(values, rehearsal.spotlight) if rehearsal.spotlight else values
         self.values = values = _with_own_lead(values) if restraint.is_recording(piece) else values
         self._restraint = {side: restraint.amount(piece, values[f"restraint.{side}"]) for side in SIDES}
-        self.tempo = values["tempo"]
+        self.tempo = values["tempo"] * rehearsal.speed
         detached = values["overall-articulation.articulation"] > _DETACHED_K
-        self.pedal = "score" if detached and options["pedal"] == "auto" else options["pedal"]
+        self.pedal = (
+            "score"
+            if (detached or not values["pedalling"]) and options["pedal"] == "auto"
+            else options["pedal"]
+        )
         curved = CURVED_RULES if options["articulation"] == "bresin" else ()
         self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
         self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
@@ -117,6 +123,8 @@ def effective_controls(piece: Piece) -> set[str]:
         names.add("legato.articulation")
     if any(note.melody for note in piece.notes):
         names.add("melody")
+    if piece.swells and any(sustains((track.program or 1) - 1) for track in piece.tracks):
+        names.add("swell.level")
     if restraint.applies_to(piece):
         names |= {f"restraint.{side}" for side in SIDES}
     return names & CONTROLS.keys()
@@ -135,10 +143,8 @@ def _with_own_lead(values: Mapping[str, float]) -> dict[str, float]:
 
 
 def _spotlit(values: Mapping[str, float], rule: str) -> dict[str, float]:
-    main = {control.name for control in MAIN_CONTROLS}
+    kept = {control.name for control in MAIN_CONTROLS} | SHAPE_SETTINGS.keys()
     return {
-        name: math.copysign(max(SPOTLIGHT_K, abs(k)), k or 1)
-        if name.startswith(f"{rule}.")
-        else k * (name in main)
+        name: math.copysign(max(SPOTLIGHT_K, abs(k)), k or 1) if name in TARGETS[rule] else k * (name in kept)
         for name, k in values.items()
     }
