@@ -1,10 +1,9 @@
-"""What a rule is given, and the three ways in which its work on a line becomes a column."""
+"""What a rule is given."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from pdmfile.piece import DRUM_CHANNEL
-from rules.arithmetic import mean
 from rules.catalogue import Side
 from rules.context.arrays import Floats, floats, in_force
 from rules.context.deltas import Deltas
@@ -16,7 +15,6 @@ from scores.model import Score
 from scores.segments import segmentation
 
 Formula = Callable[["Context"], Deltas]
-LineRule = Callable[[Line], Sequence[float]]
 
 _KIT_KEYS = frozenset({35, 36, 37, 38, 40, 42, 44, 46, 51, 53, 59})  # bass drum, snare, hi-hat and ride
 _KIT_BARS_SHARE = 0.4
@@ -90,35 +88,3 @@ class Context:
         if (rule_name, side) not in self._columns:
             self._columns[rule_name, side] = floats(self.deltas(rule_name).of(side))
         return self._columns[rule_name, side]
-
-    def tempo(self, performed_ms: LineRule) -> list[float]:
-        """Turn performed lengths of the pulse into changes of rate that keep the piece's length."""
-        if not self.pulse:
-            return []
-        lengths_ms = performed_ms(self.pulse)
-        stretch = sum(lengths_ms) / sum(self.pulse.lengths_ms)
-        return [n * stretch / d - 1 for n, d in zip(self.pulse.lengths_ms, lengths_ms, strict=True)]
-
-    def level_db(self, changes_db: LineRule) -> list[float]:
-        """Give each note its first segment's change of level, less the mean of its voice."""
-        by_voice = [_centred(line, changes_db(line)) if line else [] for line in self.voices]
-        return [
-            by_voice[note.voice][place.first] if place else 0.0
-            for note, place in zip(self.score.notes, self.places, strict=True)
-        ]
-
-    def length_ms(self, gaps_ms: LineRule) -> list[float]:
-        """Shorten each note by the gap after its last segment, in proportion to how much of it it fills."""
-        by_voice = [gaps_ms(line) if line else [] for line in self.voices]
-        return [
-            -by_voice[note.voice][place.last] * place.share if place else 0.0
-            for note, place in zip(self.score.notes, self.places, strict=True)
-        ]
-
-
-def _centred(line: Line, changes_db: Sequence[float]) -> list[float]:
-    sounding = [db for db, pitch in zip(changes_db, line.pitches, strict=True) if pitch is not None]
-    mean_db = mean(sounding)
-    return [
-        0.0 if pitch is None else db - mean_db for db, pitch in zip(changes_db, line.pitches, strict=True)
-    ]

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rules.context.arrays import Flags, among, floats, in_force
+from rules.context.arrays import Flags, among, in_force
 from rules.context.context import Context
+from rules.extended.words import told
 from scores.model import Note, Pedal
 
 PIANOS = range(1, 7)  # General MIDI programs; a harpsichord has no pedal
@@ -120,7 +121,7 @@ def _dry(context: Context, on_piano: Flags) -> Flags:
         for which in (clear & on_piano, on_piano)
     )
     unclouded[notes.last_step[notes.marked("breath", "caesura") & on_piano]] = True
-    return unclouded | ~sounding | _told_dry(context)
+    return unclouded | ~sounding | told(context, _DRY_WORDS, _WET_WORDS)
 
 
 def _runs(context: Context) -> Flags:
@@ -133,13 +134,3 @@ def _runs(context: Context) -> Flags:
     found = np.zeros(len(notes), np.bool_)
     found[order] = (way != 0) & (np.bincount(stretch)[stretch] >= RUN_NOTES - 1)
     return found
-
-
-def _told_dry(context: Context) -> Flags:
-    """From words such as "senza pedale" until words that ask for the opposite."""
-    told = [(-1.0, False)] + [
-        (mark.onset_ms, bool(_DRY_WORDS.search(mark.text)))
-        for mark in context.score.directions
-        if mark.kind == "words" and (_DRY_WORDS.search(mark.text) or _WET_WORDS.search(mark.text))
-    ]
-    return np.array([dry for _, dry in told])[in_force(floats(ms for ms, _ in told), context.steps.onset_ms)]

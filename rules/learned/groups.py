@@ -12,6 +12,7 @@ from rules.context.arrays import Flags, Floats, among, shifted
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.context.from_lines import from_lines
 from rules.extended.terms import for_all_notes
 from rules.kth.punctuation import GAP_MS, LENGTHENING_PER_GAP
 from rules.learned.model import shipped_model
@@ -34,7 +35,7 @@ def learned_punctuation(context: Context) -> Deltas:
     gaps_ms = np.interp(notes.length_ms, *np.transpose(GAP_MS)) * group_ends(context, model.networks[NETWORK])
     added_ms = np.zeros(len(steps))
     np.maximum.at(added_ms, notes.last_step, LENGTHENING_PER_GAP * gaps_ms)
-    tempo = context.tempo(lambda line: (line.lengths_ms + added_ms).tolist())
+    tempo = from_lines(context, performed_ms=lambda line: (line.lengths_ms + added_ms).tolist()).tempo
     return Deltas(tempo=tempo, length_ms=for_all_notes(context, -gaps_ms))
 
 

@@ -20,17 +20,25 @@ NEIGHBOURS = (-2, -1, 1, 2, 3)
 PHRASE_LEVELS = (4, 5, 6, 7)
 MARKS = ("legato", "slur-start", "slur-end", "staccato", "staccatissimo", "tenuto", "grace", "arpeggio")
 ROLES = ("melody", "bass", "inner", "doubles_melody", "with_melody", "has_octave", "tops_chord", "ornamented")
-UNSEEN = ("learned-punctuation", "as-recorded", "breaths", "headroom")  # rules that are not always there
+# Rules that are not always there, or that a network must not learn to take back.
+UNSEEN = ("learned-punctuation", "as-recorded", "steady-beat", "breaths", "headroom", "words", "swell")
 
 Inputs = Iterator[tuple[str, Floats | Flags]]
 
 
 def inputs(context: Context) -> dict[Side, dict[str, Floats | Flags]]:
     """Tempo's have a value for each step of the pulse, and the others' for each note."""
-    of_notes = dict(chain(_rules(context, "level"), _rules(context, "articulation"), _note_roles(context)))
-    of_notes.update(chain(_note_lines(context), _surroundings(context), _dynamics(context)))
-    of_steps = dict(chain(_rules(context, "tempo"), _events(context), _motion(context)))
-    return {"tempo": of_steps, "level": of_notes, "articulation": of_notes}
+    by_note = dict(of_notes(context))
+    return {"tempo": dict(of_steps(context)), "level": by_note, "articulation": by_note}
+
+
+def of_notes(context: Context) -> Inputs:
+    yield from chain(_rules(context, "level"), _rules(context, "articulation"), _note_roles(context))
+    yield from chain(_note_lines(context), _surroundings(context), _dynamics(context))
+
+
+def of_steps(context: Context) -> Inputs:
+    return chain(_rules(context, "tempo"), _events(context), _motion(context))
 
 
 def _rules(context: Context, side: Side) -> Inputs:
