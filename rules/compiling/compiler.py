@@ -7,9 +7,12 @@ from pdmfile import piece
 from pdmfile.stripping import as_director_musices
 from rules.compiling.columns import Columns, columns, tidy
 from rules.compiling.formulas import context_of
+from rules.compiling.signs import with_signs
 from rules.compiling.strokes import TIME_DECIMALS, struck
 from rules.context.context import Context
+from rules.extended.dynamics import level_curves
 from rules.extended.pedal import automatic_pedals
+from rules.extended.swell import gradual
 from scores.model import Chord, Note, Score, Voice
 from scores.segments import Place
 from scores.spelling import triad_quality
@@ -50,9 +53,10 @@ def compile_context(context: Context, *, dm: bool = False) -> piece.Piece:
             piece.Phrase(_ms(p.onset_ms), _ms(p.end_ms - p.onset_ms), p.level) for p in score.phrases
         ),
         pedals=() if dm else _pedals(context),
+        swells=() if dm else _swells(score),
         midi=tuple(piece.Midi(_ms(midi.onset_ms), midi.data) for midi in score.midi),
     )
-    return as_director_musices(whole) if dm else whole
+    return as_director_musices(whole) if dm else with_signs(whole, score)
 
 
 def _ms(time_ms: float) -> float:
@@ -113,6 +117,15 @@ def _pedals(context: Context) -> tuple[piece.Pedal, ...]:
         for pedal in found
     ]
     return tuple(sorted(pedals, key=lambda pedal: pedal.time_ms))
+
+
+def _swells(score: Score) -> tuple[piece.SwellPoint, ...]:
+    points = (
+        piece.SwellPoint(_ms(time_ms), tidy(level_db, 2), voice)
+        for voice, corners in enumerate(level_curves(score))
+        for time_ms, level_db in gradual(corners)
+    )
+    return tuple(sorted(points, key=lambda point: point.time_ms))
 
 
 def _meters(score: Score) -> Iterator[piece.Meter]:

@@ -39,16 +39,22 @@ formulas = Formulas()
 @formulas.add("dynamics")
 def dynamics(context: Context) -> Deltas:
     score = context.score
-    marks = [d for d in score.directions if d.kind in _HAIRPINS or written_db(d) is not None]
     onsets_ms, level_db = floats(note.onset_ms for note in score.notes), np.zeros(len(score.notes))
-    staves = [(voice.part, voice.staff) for voice in score.voices]
-    numbers = {staff: number for number, staff in enumerate(set(staves))}
-    on_staff = np.array([numbers[staves[note.voice]] for note in score.notes])
-    for (part, staff), number in numbers.items() if marks else ():
-        own = on_staff == number
-        corners = _curve(_heeded(score, marks, part, staff), float(onsets_ms[-1]))
-        level_db[own] = np.interp(onsets_ms[own], *np.transpose(corners))
+    voices = np.array([note.voice for note in score.notes])
+    for voice, corners in enumerate(level_curves(score)):
+        level_db[voices == voice] = np.interp(onsets_ms[voices == voice], *np.transpose(corners))
     return Deltas(level_db=level_db.round(1).tolist())
+
+
+def level_curves(score: Score) -> list[list[tuple[float, float]]]:
+    """The corners of each voice's written level, as (time in ms, dB)."""
+    marks = [d for d in score.directions if d.kind in _HAIRPINS or written_db(d) is not None]
+    finish_ms = score.notes[-1].onset_ms if score.notes else 0.0
+    staves = [(voice.part, voice.staff) for voice in score.voices]
+    curves = {
+        staff: _curve(_heeded(score, marks, *staff) if marks else [], finish_ms) for staff in set(staves)
+    }
+    return [curves[staff] for staff in staves]
 
 
 @formulas.add("accents")
