@@ -29,7 +29,7 @@ class Echoes:
             self._sent[data[0] >> 4, data[1]].append(_Sent(now_ms, data[2]))
 
     def claim(self, heard: Heard, now_ms: float, instrument: Instrument) -> bool:
-        """Whether this is an echo. Each message that we sent accounts for one at most.
+        """Whether this is an echo. Each note that we sent accounts for one at most.
 
         A loopback returns the same value at any time. A piano's own sensors give another velocity, when
         the key moves, so there the key and the time decide.
@@ -43,6 +43,7 @@ class Echoes:
                 and (sent.value == data[2] or (sensed and late_ms >= -_EARLY_MS))
                 and type(heard.command) not in sent.echoed_as
             ):
-                sent.echoed_as.add(type(heard.command))
+                if kind == _NOTE_ON:
+                    sent.echoed_as.add(type(heard.command))
                 return True
         return False

@@ -20,7 +20,7 @@ from sequencer.live.connection import rescue
 from sequencer.live.host import Host, ProcessHost, ThreadHost
 from sequencer.live.reports import Quit, Report, Request, UseOutput
 from sequencer.outputs.output import NONE, SYNTH, VIRTUAL
-from sequencer.synth.banks import Bank
+from sequencer.synth.banks import AUDIO_SUFFIXES, Bank
 from sequencer.takes.recorder import Recorder, RunLog
 
 _PATIENCE_S = 20.0
@@ -128,8 +128,8 @@ class Session:
         if losses:
             raise OutputError("; ".join(losses))
 
-    def save_performance(self, path: Path) -> None:
-        """Write what was last played as .mid, .wav or .csv, by playing its journal again."""
+    def save_performance(self, path: Path, progress: Callable[[float], None] | None = None) -> None:
+        """Write what was last played as a .mid, .csv or audio file, by playing its journal again."""
         from sequencer.rendering.performance import perform, write_performance
 
         self.sync()
@@ -139,9 +139,9 @@ class Session:
         if piece is None:
             raise SettingsError("nothing has been played yet")
         instrument = self.instrument
-        if path.suffix.lower() == ".wav":
+        if path.suffix.lower() in AUDIO_SUFFIXES:
             instrument, take = load_instrument("built-in"), take.without_instrument()
-        write_performance(perform(piece, instrument, take=take), path)
+        write_performance(perform(piece, instrument, take=take), path, self.bank, progress)
 
     def revive(self) -> None:
         """Start a new engine where the dead one left off, not yet playing. Raises OutputError."""

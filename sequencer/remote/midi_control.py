@@ -22,7 +22,7 @@ class MidiControl:
     def __init__(self, session: Session, port: str) -> None:
         preferences = load_preferences()
         self.knobs = Knobs(preferences.knobs, preferences.encodings)
-        self.learning: str | None = None  # set it to one of KNOB_TARGETS: the next knob is bound to that
+        self.learning: str | None = None  # set it to a target: the next knob is bound to that
         self.name = port
         self._session = session
         self._pedals_down: set[int] = set()
@@ -37,37 +37,38 @@ class MidiControl:
         self._session.notices.append(f"The controller {news}")
 
     def _receive(self, data: bytes, time_s: float) -> None:
-        kind, command = data[0] >> 4, None
-        if kind == _CONTROLLER and data[1] not in (SUSTAIN, SOSTENUTO, SOFT, *_UNLEARNED):
-            command = self._turn(((data[0] & 15) + 1, data[1]), data[2], time_s)
+        kind, commands = data[0] >> 4, []
+        if kind == _CONTROLLER and data[1] in (SUSTAIN, SOSTENUTO, SOFT):
+            commands = self._pedal(data[1], data[2])
         elif kind == _CONTROLLER and data[1] not in _UNLEARNED:
-            command = self._pedal(data[1], data[2])
+            commands = self._turn(((data[0] & 15) + 1, data[1]), data[2], time_s)
         elif kind == _NOTE_ON and data[2]:
-            command = self._tap(data[2])
-        if command:
-            self._session.send(Heard(command, data, same_device(self.name, self._session.report.output)))
+            commands = self._tap(data[2])
+        if commands:
+            from_output = same_device(self.name, self._session.report.output)
+            self._session.send(*(Heard(command, data, from_output) for command in commands))
 
-    def _tap(self, velocity: int | None) -> Tap | None:
+    def _tap(self, velocity: int | None) -> list[Command]:
         """Keys beat time only when asked to, since a student may be playing on them."""
-        return Tap(velocity) if self._session.snapshot.rehearsal.baton != "off" else None
+        return [Tap(velocity)] if self._session.snapshot.rehearsal.baton != "off" else []
 
-    def _pedal(self, controller: int, value: int) -> Tap | None:
+    def _pedal(self, controller: int, value: int) -> list[Command]:
         if value >= _PEDAL_DOWN and controller not in self._pedals_down:
             self._pedals_down.add(controller)
-            return self._tap(None)
+            return [Tap()] if self._session.snapshot.holding else self._tap(None)
         if value <= _PEDAL_UP:
             self._pedals_down.discard(controller)
-        return None
+        return []
 
-    def _turn(self, knob: Knob, value: int, time_s: float) -> Command | None:
+    def _turn(self, knob: Knob, value: int, time_s: float) -> list[Command]:
         learned, self.learning = self.learning, None
         if learned:
             self.knobs.bind(knob, learned)
         encoding = self.knobs.encodings.get(knob)
-        command = self.knobs.turn(knob, value, self._session.snapshot, time_s)
+        commands = self.knobs.turn(knob, value, self._session.snapshot, time_s)
         if learned or encoding != self.knobs.encodings.get(knob):
             self._save(knob)
-        return command
+        return commands
 
     def _save(self, knob: Knob) -> None:
         endless = ", as an endless knob" * (knob in self.knobs.encodings)

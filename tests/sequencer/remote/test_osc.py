@@ -9,12 +9,14 @@ import pytest
 from pytest import approx
 from pythonosc.osc_message_builder import build_msg
 
+from rules.palettes.simple import SIMPLE
 from sequencer import OutputError
 from sequencer import commands as c
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.live.session import Session
-from sequencer.remote.knobs import Knobs
-from sequencer.remote.osc import OscServer, commands_in
+from sequencer.remote.osc import OscServer
+from sequencer.remote.osc_addresses import addresses_for, commands_for
+from sequencer.remote.osc_packets import fits, messages_in
 from tests.live import eventually
 from tests.making import Run, scale
 
@@ -27,8 +29,16 @@ def bundle(*packets):
     return b"#bundle\0" + bytes(8) + b"".join(struct.pack(">i", len(each)) + each for each in packets)
 
 
-def commands(data):
-    return [command for _, command in commands_in(data)]
+AT_FIRST = Run(scale(), play=False).snapshot
+
+
+def commands(data, snapshot=AT_FIRST):
+    return [
+        command
+        for pattern, numbers in messages_in(data)
+        for address in addresses_for(pattern)
+        for command in commands_for(address, numbers, snapshot)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -40,6 +50,13 @@ def commands(data):
         (packet("lead", 99.0), c.Set({"lead": 2})),
         (packet("k/punctuation", 2), c.Set({"punctuation.tempo": 2, "punctuation.articulation": 2})),
         (packet("k/punctuation.tempo", 2), c.Set({"punctuation.tempo": 2})),
+        (packet("k/punctuation/tempo", 2), c.Set({"punctuation.tempo": 2})),
+        (b"/agogic/level\0\0\0,d\0\0" + struct.pack(">d", -2.5), c.Set({"level": -2.5})),
+        (b"/agogic/level\0\0\0,Nh\0" + struct.pack(">q", -3), c.Set({"level": -3})),
+        (packet("speed", 0.5), c.Rehearse({"speed": 0.5})),
+        (packet("speed", 0), c.Rehearse({"speed": 0.1})),
+        (packet("t?mp*", 1.5), c.Set({"tempo": 1.5})),
+        (build_msg("/*/{play,sing}", []).dgram, c.Play()),
         (packet("tap"), c.Tap()),
         (b"/agogic/tap\0", c.Tap()),
         (packet("tap", 1.0), c.Tap()),
@@ -63,6 +80,9 @@ def test_each_address(data, command):
         packet("pad", 1),
         packet("k/nonsense", 1),
         packet("open", 1),
+        packet("{tempo", 1),
+        build_msg("/tempo", [1]).dgram,
+        packet("*?" * 28 + "x", 1),
         packet("play", 0),
         b"#bundle\0" + bytes(8) + struct.pack(">i", -4),
         b"",
@@ -70,6 +90,43 @@ def test_each_address(data, command):
 )
 def test_what_makes_no_sense_is_dropped(data):
     assert commands(data) == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "fitting"),
+    [
+        ("/a/*", "arch-4 arch-5 arch-6 lead level"),
+        ("/*", ""),
+        ("/?/le*l", "level"),
+        ("/a/arch-[45]", "arch-4 arch-5"),
+        ("/a/arch?[!4-5]", "arch-6"),
+        ("/a/{lead,lev,level}", "lead level"),
+        ("/a/le{,ve}?", "level"),
+        ("/a/lead?", ""),
+    ],
+)
+def test_address_patterns(pattern, fitting):
+    names = ["arch-4", "arch-5", "arch-6", "lead", "level", "lead/deeper"]
+    assert [name for name in names if fits(pattern, f"/a/{name}")] == fitting.split()
+
+
+def test_a_pattern_reaches_every_address_that_it_fits():
+    assert commands(packet("{level,melody}", 3)) == [c.Set({"melody": 3}), c.Set({"level": 3})]
+
+
+@pytest.mark.parametrize("slider", SIMPLE, ids=lambda slider: slider.name)
+def test_each_of_the_first_screens_sliders_has_an_address(slider):
+    run = Run(scale(), play=False)
+    run.at(1, *commands(packet(slider.name, 0.5), run.snapshot))
+    assert slider.position(run.snapshot.values) == approx(0.5, abs=0.002)
+
+
+def test_deadpan_is_a_switch_with_a_number_and_a_toggle_with_none():
+    run, heard = Run(scale(), c.Set({"level": 3}), play=False), []
+    for step, numbers in enumerate(([1], [1], [0], [0], [], [])):
+        run.at(step + 1, *commands(packet("deadpan", *numbers)))
+        heard.append(run.snapshot.values["level"])
+    assert heard == [0, 0, 3, 3, 0, 3]
 
 
 def test_mangled_packets_never_raise_or_upset_the_engine():
@@ -132,34 +189,3 @@ def test_pure_data_conducts(listening, fifo, tmp_path):
         finally:
             pd.kill()
     assert (first.note, first.velocity, session.sync().pad) == (48, 32, (1, 1))
-
-
-def turned(run, knobs, *values):
-    for value in values:
-        time_ms = run.engine.now_ms + 1000
-        run.at(time_ms, *filter(None, [knobs.turn((1, 7), value, run.snapshot, time_ms / 1000)]))
-    return run.snapshot
-
-
-def test_a_knob_takes_over_without_a_jump_and_reaches_both_ends():
-    run, knobs = Run(scale(), play=False), Knobs({(1, 7): "level"})
-    assert turned(run, knobs, 10).values["level"] == 0
-    assert 0 < turned(run, knobs, 11).values["level"] < 0.5
-    assert turned(run, knobs, 127).values["level"] == 30
-    run.set(run.engine.now_ms, level=-6)
-    assert -6.5 < turned(run, knobs, 126).values["level"] < -6
-    assert turned(run, knobs, 0).values["level"] == -30
-
-
-def test_a_knob_moves_tempo_by_ratios_and_one_axis_of_the_pad():
-    assert turned(Run(scale(), play=False), Knobs({(1, 7): "tempo"}), 64, 32).values["tempo"] == approx(0.5)
-    assert turned(Run(scale(), c.MovePad(0.5, 0), play=False), Knobs({(1, 7): "pad-y"}), 64, 127).pad == (
-        0.5,
-        1,
-    )
-
-
-def test_a_control_has_one_knob():
-    knobs = Knobs({(1, 7): "tempo", (1, 8): "level"})
-    knobs.bind((2, 9), "tempo")
-    assert knobs.bindings == {(1, 8): "level", (2, 9): "tempo"}
