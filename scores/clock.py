@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from scores.model import Tempo
+from scores.model import Tempo, TempoOrigin
 
 MINUTE_MS = 60_000.0
 
@@ -14,17 +14,23 @@ def meter_q(meter: tuple[int, int]) -> float:
 
 
 class Clock:
-    """A tempo map, made from (onset_q, quarter_ms, words) in time order, of which the first is at 0."""
+    """A tempo map, made from (onset_q, quarter_ms, words, origin) in time order. The first is at 0."""
 
-    def __init__(self, changes: Iterable[tuple[float, float, str]]) -> None:
+    def __init__(self, changes: Iterable[tuple[float, float, str, TempoOrigin]]) -> None:
         tempos: list[Tempo] = []
-        for onset_q, quarter_ms, words in changes:
+        for onset_q, quarter_ms, words, origin in changes:
             if tempos and tempos[-1].onset_q == onset_q:
                 tempos.pop()
-            if tempos and (tempos[-1].quarter_ms, tempos[-1].words) == (quarter_ms, words):
+            if tempos and (tempos[-1].quarter_ms, tempos[-1].words, tempos[-1].origin) == (
+                quarter_ms,
+                words,
+                origin,
+            ):
                 continue
             onset_ms = _ms(tempos[-1], onset_q) if tempos else 0.0
-            tempos.append(Tempo(onset_ms=onset_ms, onset_q=onset_q, quarter_ms=quarter_ms, words=words))
+            tempos.append(
+                Tempo(onset_ms=onset_ms, onset_q=onset_q, quarter_ms=quarter_ms, words=words, origin=origin)
+            )
         self.tempos = tuple(tempos)
         self._onsets_q = [tempo.onset_q for tempo in tempos]
 

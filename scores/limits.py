@@ -4,7 +4,6 @@ from pathlib import Path
 
 from scores.errors import ScoreError
 
-MAX_FILE_BYTES = 128 * 2**20
 MAX_UNZIPPED_BYTES = 256 * 2**20
 MAX_MUS_BYTES = 32 * 2**20
 MAX_NOTES = 500_000  # after repeats are unfolded

@@ -4,13 +4,14 @@ Times run from 0 at the start of the file. `_ms` is nominal time, which holds th
 tempo words but no ritardando or fermata; `_q` is the same place in quarter notes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 # A printed number; a number only for playback; words such as "Allegro"; or nothing at all.
 TempoOrigin = Literal["mark", "hidden", "words", "guess"]
 
 # "legato" is on every slurred note but the last; "slur-start" and "slur-end" are on a slur's ends.
+# "staff-above" and "staff-below" are on a note that is written on another staff than its voice's.
 MARKS = frozenset(
     {
         "legato",
@@ -34,6 +35,8 @@ MARKS = frozenset(
         "mordent",
         "tremolo",
         "arpeggio",
+        "staff-above",
+        "staff-below",
     }
 )
 
@@ -71,6 +74,7 @@ class Segment:
     onset_ms: float
     length_ms: float
     pitches: tuple[int, ...] = ()  # from the top down; empty for a rest
+    tones: tuple[str, ...] = field(default=(), compare=False)  # how a .mus spells each of them: "F#"
     tied: bool = False  # held through the next segment
     marks: frozenset[str] = frozenset()
     bar: int | None = None  # the number of the bar that starts here
@@ -202,6 +206,7 @@ class Score:
     movement: str = ""  # its own title, where the work has another
     year: int | None = None  # of composition
     composer_years: tuple[int, int] | None = None  # birth and death
+    credits: tuple[str, ...] = ()  # all the text of the title page
     source: Literal["mus", "notation", "midi", "recording"] = "notation"  # a recording follows no grid
     voices: tuple[Voice, ...]
     notes: tuple[Note, ...]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
 from pathlib import Path
+from statistics import fmean
 from typing import TypeVar
 
 from scores import limits, mus_bars
@@ -17,6 +18,7 @@ from scores.model import Bar, Chord, Key, Note, Pedal, Score, Tempo, Voice
 from scores.mus_doubts import doubts
 from scores.mus_track import TRACK_KIND, Track
 from scores.phrase_marks import written_phrases
+from scores.staves import with_staves
 from scores.text import one_line, read_text
 
 _TRACK_NAME = re.compile(r"[*_\d]*[^\W\d_]")
@@ -36,7 +38,7 @@ def read_mus(path: str | os.PathLike[str]) -> Score:
     path = Path(path)
     try:
         tracks = [t for t in _tracks(path) if t.segments and _name(t).lower() != _SAVED_PULSE]
-        voices = tuple(_voice(track, part) for part, track in enumerate(tracks))
+        voices = with_staves([*map(_voice, tracks)], [*map(_mean_pitch, tracks)], by_channel=False)
     except LispError as fault:
         raise ScoreError(f"{path}, {fault}") from None
     notes = sorted((note for pair in enumerate(tracks) for note in _notes(*pair)), key=_by_onset)
@@ -90,7 +92,11 @@ def _name(track: Track) -> str:
     return "" if track.head.symbol == TRACK_KIND else one_line(track.head.symbol.upper())
 
 
-def _voice(track: Track, part: int) -> Voice:
+def _mean_pitch(track: Track) -> float:
+    return fmean([pitch for segment in track.segments for pitch in segment.pitches] or [0])
+
+
+def _voice(track: Track) -> Voice:
     settings: dict[str, Form] = dict(track.settings)
     if track.head.symbol != TRACK_KIND:
         older = {"channel": ":midi-channel", "pr": ":midi-initial-program", "vol": ":midi-initial-volume"}
@@ -106,7 +112,7 @@ def _voice(track: Track, part: int) -> Voice:
 
     return Voice(
         name=_name(track),
-        part=part,
+        part_name=_name(track),
         channel=whole(":midi-channel", 1, 16) or 1,
         program=whole(":midi-initial-program", 1, 128) or 1,
         synth=one_line(settings[":synth"].text) if ":synth" in settings else None,

@@ -30,7 +30,7 @@ class Track:
         self.levels_db: list[float] = []
         self.onsets_q: list[Fraction] = []
         self.meter_marks: set[int] = set()  # the segments that state a meter
-        self.tempos = [Tempo(onset_ms=0.0, onset_q=0.0, quarter_ms=_DEFAULT_QUARTER_MS)]
+        self.tempos = [Tempo(onset_ms=0.0, onset_q=0.0, quarter_ms=_DEFAULT_QUARTER_MS, origin="guess")]
         self.keys: list[Key] = []
         self.chords: list[Chord] = []
         self.pedals: list[tuple[float, int]] = []
@@ -77,6 +77,7 @@ class Track:
             onset_ms=onset_ms,
             length_ms=length_ms,
             pitches=pitches,
+            tones=values.tones(note["n"]) if pitches else (),
             tied=bool(pitches) and ("tie" in note or "bind" in note),
             marks=marks if pitches else frozenset(),
             bar=note["bar"].whole("bar", -MAX_BARS, MAX_BARS) if "bar" in note else None,

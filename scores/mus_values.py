@@ -129,3 +129,10 @@ def _tuplet(form: Form) -> Fraction:
     if form.symbol not in _TUPLETS:
         raise form.refusal("the tuplet", "3, 5 or a ratio such as (4 . 7)")
     return _TUPLETS[form.symbol]
+
+
+def tones(note: Form) -> tuple[str, ...]:
+    """Read how the pitches of an `n` are spelled, in the order of `pitches`."""
+    names = _pitch_and_length(note)[0]
+    from_top = sorted(names.items or (names,), key=_pitch, reverse=True)
+    return tuple(_spelling(name).rstrip("-0123456789").capitalize() for name in from_top)

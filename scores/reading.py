@@ -1,82 +1,70 @@
-"""Reading a score in any format that we know."""
+"""Reading a score in any format that we know. Each reader is imported only when it is needed."""
 
 import gc
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from scores.errors import ScoreError
+from scores.formats import SUFFIXES, score_format
 from scores.model import Score
-from scores.text import decode, read_bytes
+from scores.movements import Movement, choose
+from scores.text import read_bytes
 
-_FORMATS = {
-    **dict.fromkeys((".musicxml", ".mxl", ".xml", ".mei"), "xml"),
-    **dict.fromkeys((".mid", ".midi", ".kar", ".smf", ".rmi"), "midi"),
-    **dict.fromkeys((".krn", ".kern"), "kern"),
-    ".mus": "mus",
-}
-SUFFIXES = tuple(_FORMATS)
-
-_NEED_EXPORT = (".mscz", ".mscx", ".sib", ".musx", ".dorico", ".cap", ".capx", ".gp", ".gp5", ".gpx", ".nwc")
+__all__ = ["SUFFIXES", "collector_paused", "read_score"]
 
 
 def read_score(
-    path: str | os.PathLike[str], *, repeats: bool = True, progress: Callable[[str], None] | None = None
+    path: str | os.PathLike[str],
+    *,
+    repeats: bool = True,
+    movement: Movement = None,
+    progress: Callable[[str], None] | None = None,
 ) -> Score:
     """Read a local file, without analysing it. Anything wrong with the file raises ScoreError.
 
-    With `repeats` false, each bar is played once, as printed. `progress` is told each stage in a few words.
+    With `repeats` false, each bar is played once, as printed. `movement` is the number, from 1, or part of
+    the title of one movement or tune. `progress` is told each stage in a few words.
     """
     path = Path(path)
-    report = progress or (lambda stage: None)
+    try:
+        with collector_paused():
+            return _read(path, repeats, movement, progress or (lambda stage: None))
+    except MemoryError:
+        pass  # leaving the handler frees what was read
+    raise ScoreError(f"{path}: there is not enough memory to read it")
+
+
+def _read(path: Path, repeats: bool, movement: Movement, report: Callable[[str], None]) -> Score:
     report("Opening the score")
     data = read_bytes(path)
     kind = score_format(path, data)
-    # Each reader is imported only when it is needed: some take seconds.
-    with collector_paused():
-        if kind == "mus":
-            from scores.mus import read_mus
+    if kind == "mus":
+        from scores.mus import read_mus
 
-            return read_mus(path)
-        if kind == "midi":
-            from scores.midi.reader import read_midi
+        if movement is not None:
+            choose([""], movement, path)
+        return read_mus(path)
+    if kind == "midi":
+        from scores.midi.reader import read_midi
 
-            return read_midi(data, path)
-        from scores.notation.reader import read_notation
+        return read_midi(data, path, movement)
+    from scores.notation.assembly import assemble
+    from scores.pages import read_page, source_of
 
-        return read_notation(data, path, kern=kind == "kern", repeats=repeats, progress=report)
-
-
-def score_format(path: Path, data: bytes) -> str:
-    """Return "xml", "midi", "kern" or "mus", by the suffix, or by the content where that says nothing."""
-    suffix = path.suffix.lower()
-    if data.startswith(b"MThd"):
-        return "midi"
-    if suffix in _NEED_EXPORT or data.startswith(b"ENIGMA"):  # Finale's own files end in .mus too
-        raise ScoreError(f"{path}: a notation program's own file; export it from there as MusicXML")
-    if not data:
-        raise ScoreError(f"{path}: the file is empty")
-    if kind := _FORMATS.get(suffix) or _format_by_content(path, data):
-        return kind
-    raise ScoreError(f"{path}: not a score in a format that can be read ({', '.join(SUFFIXES)} or .pdm)")
-
-
-def _format_by_content(path: Path, data: bytes) -> str | None:
-    if data.startswith(b"PK"):
-        return "xml"
-    if data[8:12] == b"RMID":
-        return "midi"
-    try:
-        text = decode(data, path).lstrip()
-    except ScoreError:
-        return None
-    if text.startswith("<"):
-        return "xml"
-    if re.search(r"(?:^|\t)\*\*kern\b", text, re.MULTILINE):
-        return "kern"
-    return "mus" if re.search(r"\bmono-track\b|\(\s*bar\s+\d", text, re.IGNORECASE) else None
+    if kind == "musescore":
+        report("Asking MuseScore for the notes")
+    source = source_of(data, kind, path)
+    del data
+    report("Reading the notes")
+    page = read_page(source, path, repeats=repeats, movement=movement)
+    del source
+    if not page.has_own_ids:
+        for head in page.heads:
+            head.id = ""
+    report("Playing out repeats and ornaments")
+    return assemble(page, path, repeats=repeats)
 
 
 @contextmanager

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pdmfile.piece import DRUM_CHANNEL
 from scores.limits import SAME_MS
 from scores.model import Note, Score, Segment
 from scores.phrase_marks import with_phrases, written_phrases
 from scores.pulse import pulse_of
 
-_DRUM_CHANNEL = 10
 _CHORD_SPREAD_MS = {"midi": 5.0, "recording": 35.0}  # by source: onsets this close are one chord
 _KEY_LIFT_SHARE = 0.2  # in a MIDI file, a gap under this share of the time to the next note is no rest
 
@@ -35,7 +35,7 @@ def segmentation(score: Score) -> Segmentation:
     spread_ms = _CHORD_SPREAD_MS.get(score.source, SAME_MS)
     notes: list[list[Note]] = [[] for _ in score.voices]
     for note in score.notes:
-        if note.length_ms > SAME_MS and score.voices[note.voice].channel != _DRUM_CHANNEL:
+        if note.length_ms > SAME_MS and score.voices[note.voice].channel != DRUM_CHANNEL:
             notes[note.voice].append(note)
     last_onset_ms = max((line[-1].onset_ms for line in notes if line), default=0.0)
     grid = _Grid(score)

@@ -37,7 +37,18 @@ def analyse(score: Score, corrections: Corrections | None = None) -> Score:
     if corrections.phrases or not score.phrases:
         events = events or events_of(score, drums=True)
         score = replace(score, phrases=corrected_phrases(score, events, grid, corrections.phrases))
-    return score
+    return score if marked or corrections.melody else _with_all_sung_notes(score)
+
+
+def _with_all_sung_notes(score: Score) -> Score:
+    """Add a lone singer's grace notes and alternatives, which a line of single notes leaves out."""
+    singers = {voice.part for voice in score.voices if voice.sung}
+    if len(singers) != 1 or all(voice.sung for voice in score.voices):
+        return score
+    notes = (
+        replace(n, melody=True) if score.voices[n.voice].sung and not n.melody else n for n in score.notes
+    )
+    return replace(score, notes=tuple(notes))
 
 
 def _with_harmony(score: Score, events: list[Event], grid: Grid) -> Score:

@@ -75,7 +75,8 @@ def _voices(score: Score, entry: MelodyEntry) -> set[int]:
         return {entry.voice - 1}
     if entry.part is None:
         return set(numbers)
-    names = {voice.part: one_line(voice.name) for voice in reversed(score.voices)}
+    owners = _parts_as_numbered(score)
+    names = {owners[number]: one_line(score.voices[number].name) for number in reversed(numbers)}
     wanted = one_line(str(entry.part)).casefold()
     parts = {part for part, name in names.items() if wanted in (name.casefold(), str(part + 1))}
     if not parts:
@@ -83,7 +84,17 @@ def _voices(score: Score, entry: MelodyEntry) -> set[int]:
         raise ScoreError(
             f'{entry.where}: there is no part "{one_line(str(entry.part))}"; the parts are {known}'
         )
-    return {number for number in numbers if score.voices[number].part in parts}
+    return {number for number in numbers if owners[number] in parts}
+
+
+def _parts_as_numbered(score: Score) -> list[int]:
+    """Return each voice's part as corrections count them: a .mus by its tracks, and MIDI by its channels."""
+    if score.source == "mus":
+        return list(range(len(score.voices)))
+    if score.source == "notation":
+        return [voice.part for voice in score.voices]
+    channels = list(dict.fromkeys(voice.channel for voice in score.voices))
+    return [channels.index(voice.channel) for voice in score.voices]
 
 
 def _outer_line(events: list[Event], side: int) -> list[Event]:

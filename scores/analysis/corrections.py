@@ -1,4 +1,7 @@
-"""The file beside a score in which a user corrects its melody and phrases. See docs/analysis.md."""
+"""The file beside a score in which a user corrects its melody and phrases.
+
+See docs/reference/melody-chords-phrases.md.
+"""
 
 import math
 import os
@@ -76,6 +79,10 @@ def parse(text: str, name: str) -> Corrections:
     if not table:
         return Corrections()
     version = table.get("version")
+    if isinstance(version, str) and re.fullmatch(r"\s*[0-9]{1,6}(?:\.0)?\s*", version):
+        version = float(version)
+    if isinstance(version, float) and version.is_integer():
+        version = int(version)
     if type(version) is not int or version < 1:
         found = "" if version is None else f", not {_shown(version)}"
         raise ScoreError(f"{name}: must start with the line: version = {VERSION}{found}")

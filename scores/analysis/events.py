@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from pdmfile.piece import DRUM_CHANNEL
 from scores.model import Score
 
-DRUM_CHANNEL = 10
 SHORTEST_MS = 20.0
 # Notes this close to the first of a chord were meant to sound with it.
 TOGETHER_MS = {"mus": 0.5, "notation": 0.5, "midi": 12.0, "recording": 60.0}

@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 from typing import NamedTuple
 
-from scores.analysis.events import Event
+from scores.analysis.events import Event, by_onset
 from scores.analysis.salience import Candidate, candidates
 from scores.model import Score
 
@@ -28,6 +28,30 @@ class _Path(NamedTuple):
 
 def find_melody(score: Score, events: list[Event]) -> set[int]:
     """Return the indices of the melody's notes, at most one at an onset."""
+    return _with_the_singer(score, events, _best_path(score, events))
+
+
+def _with_the_singer(score: Score, events: list[Event], melody: set[int]) -> set[int]:
+    """In a song the instruments lead only while nobody sings, and the first singer fills every gap."""
+    singers = [voice for voice in score.voices if voice.sung]
+    if len(singers) in (0, len(score.voices)):
+        return melody
+    first = {n for n, voice in enumerate(score.voices) if voice.sung and voice.part == singers[0].part}
+    chosen: set[int] = set()
+    sung_until_ms = other_until_ms = -math.inf  # by anyone; by another singer who has the tune
+    for chord in by_onset(events):
+        sung = [event for event in chord if score.voices[event.voice].sung]
+        sung_until_ms = max([sung_until_ms, *(event.end_ms - 1 for event in sung)])
+        leading = [e for e in (sung if chord[0].onset_ms < sung_until_ms else chord) if e.note in melody]
+        if leading and leading[0] in sung and leading[0].voice not in first:
+            other_until_ms = leading[0].end_ms - 1
+        elif chord[0].onset_ms >= other_until_ms:
+            leading = [event for event in sung if event.voice in first] or leading
+        chosen.update(event.note for event in leading[:1])
+    return chosen
+
+
+def _best_path(score: Score, events: list[Event]) -> set[int]:
     paths: list[_Path] = []
     latest: dict[int, int] = {}  # by voice, the path that ends on its last note
     for _, together in groupby(candidates(score, events), key=lambda candidate: candidate.event.onset_ms):

@@ -4,20 +4,20 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from pdmfile.piece import DRUM_CHANNEL
 from scores.clock import Clock
 from scores.midi.smf import CONTROL, NOTE_ON, PROGRAM, SYSEX, Smf
 from scores.model import Midi, Pedal
-
-DRUM_CHANNEL = 10
 
 _SUSTAIN = 64
 _FIRST_MODE_MESSAGE = 120  # from here on they silence or reset, which is the player's business
 _RESET_CONTROLLERS = 121
 _SET_UP = {0: "bank_msb", 32: "bank_lsb", 10: "pan", 91: "reverb"}
-_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15[\x01\x02]", re.DOTALL)
+_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15([\x00-\x02])", re.DOTALL)
 _GS_CHANNELS = (10, *range(1, 10), *range(11, 17))  # by part
 _XG_ON = re.compile(rb"\x43.\x4c\x00\x00\x7e\x00", re.DOTALL)
-_GM2_DRUM_BANK, _XG_DRUM_BANK = 120, 127
+_XG_PART_MODE = re.compile(rb"\x43.\x4c\x08([\x00-\x0f])\x07(.)", re.DOTALL)
+_GM2_DRUM_BANK, _GM2_MELODY_BANK, _XG_DRUM_BANK = 120, 121, 127
 
 
 @dataclass
@@ -57,9 +57,25 @@ def _further_drums(smf: Smf, controls: Controls) -> set[int]:
     exclusives = [event.data for event in smf.events if event.status == SYSEX]
     banks = {_GM2_DRUM_BANK, _XG_DRUM_BANK} if any(map(_XG_ON.match, exclusives)) else {_GM2_DRUM_BANK}
     by_bank = {channel for channel, set_up in controls.set_ups.items() if set_up.get("bank_msb") in banks}
-    parts = filter(None, map(_GS_RHYTHM_PART.match, exclusives))
     # A channel that changes its bank later is not a drum kit throughout.
     by_bank -= {
         (m.data[0] & 0x0F) + 1 for m in controls.midi if m.data[0] & 0xF0 == CONTROL and not m.data[1]
     }
-    return by_bank | {_GS_CHANNELS[part[1][0] & 0x0F] for part in parts}
+    return by_bank | {channel for channel, drums in _part_modes(smf).items() if drums}
+
+
+def _part_modes(smf: Smf) -> dict[int, bool]:
+    """Return the channels that a GS or XG message sets, and whether it makes them drums."""
+    modes = {}
+    for data in (event.data for event in smf.events if event.status == SYSEX):
+        if found := _GS_RHYTHM_PART.match(data):
+            modes[_GS_CHANNELS[found[1][0] & 0x0F]] = bool(found[2][0])
+        elif found := _XG_PART_MODE.match(data):
+            modes[found[1][0] + 1] = bool(found[2][0])
+    return modes
+
+
+def ten_is_melodic(smf: Smf) -> bool:
+    """Tell whether the file takes channel 10 from the drums, in the way of GS, XG or GM2."""
+    banks = {e.data[1] for e in smf.events if e.status == CONTROL + DRUM_CHANNEL - 1 and not e.data[0]}
+    return _part_modes(smf).get(DRUM_CHANNEL) is False or banks == {_GM2_MELODY_BANK}

@@ -8,6 +8,7 @@ from pathlib import Path
 from scores.clock import Clock
 from scores.limits import MAX_NOTES, check_count
 from scores.midi.smf import CONTROL, DEFAULT_QUARTER_MS, NOTE_OFF, NOTE_ON, TEMPO, Smf, parse_smf
+from scores.model import TempoOrigin
 from scores.text import read_bytes
 
 _SILENCERS = (120, 123)  # all sound off, all notes off
@@ -47,10 +48,10 @@ def played_notes(path: str | os.PathLike[str]) -> list[PlayedNote]:
 
 
 def tempo_map(smf: Smf) -> Clock:
-    changes = [(0.0, DEFAULT_QUARTER_MS, "")]
+    changes: list[tuple[float, float, str, TempoOrigin]] = [(0.0, DEFAULT_QUARTER_MS, "", "hidden")]
     for event in () if smf.timecode else smf.events:
         if quarter_us := int.from_bytes((event.meta(TEMPO) or b"")[:3]):
-            changes.append((event.tick / smf.quarter_ticks, quarter_us / 1000, ""))
+            changes.append((event.tick / smf.quarter_ticks, quarter_us / 1000, "", "hidden"))
     return Clock(changes)
 
 

@@ -1,11 +1,12 @@
-"""Large scores spread their parts over several MIDI ports, where we have one."""
+"""Moving parts to other channels: off a second MIDI port, where we have one, or off the drums' channel."""
 
 import warnings
 from dataclasses import replace
 from pathlib import Path
 
+from pdmfile.piece import DRUM_CHANNEL
 from scores.errors import ScoreWarning
-from scores.midi.channels import DRUM_CHANNEL
+from scores.midi.channels import ten_is_melodic
 from scores.midi.smf import NOTE_ON, PORT, PROGRAM, SYSEX, Smf
 
 _DRUMS = DRUM_CHANNEL - 1
@@ -25,6 +26,31 @@ def on_one_port(smf: Smf, path: Path) -> Smf:
         event._replace(status=event.status & 0xF0 | moves[place]) if place in moves else event
         for place, event in zip(places, smf.events, strict=True)
     ]
+    return replace(smf, events=events)
+
+
+def off_the_drum_channel(smf: Smf, path: Path) -> Smf:
+    """Move a melodic channel 10, since most instruments play only drums there."""
+    if not ten_is_melodic(smf):
+        return smf
+    programs = {e.status & 0x0F: e.data[0] for e in reversed(smf.events) if e.status & 0xF0 == PROGRAM}
+    used = {event.status & 0x0F for event in smf.events if event.status & 0xF0 == NOTE_ON}
+    others = [channel for channel in range(16) if channel != _DRUMS]
+    target = min(
+        others, key=lambda c: (c in used, abs(programs.get(c, 0) - programs.get(_DRUMS, 0)) * (c in used))
+    )
+    if target in used:
+        message = (
+            f"{path}: channel 10 is melodic, and no channel is free, so it shares the sound of {target + 1}"
+        )
+        warnings.warn(message, ScoreWarning, stacklevel=2)
+    events = []
+    for event in smf.events:
+        channel = event.status & 0x0F if event.status < SYSEX else None
+        if channel == _DRUMS and (target not in used or event.status & 0xF0 <= NOTE_ON):
+            events.append(event._replace(status=event.status & 0xF0 | target))
+        elif channel != _DRUMS and (channel != target or target in used):
+            events.append(event)
     return replace(smf, events=events)
 
 

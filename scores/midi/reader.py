@@ -1,26 +1,30 @@
 """A Standard MIDI File as a score."""
 
 import math
+import warnings
 from collections import defaultdict
 from pathlib import Path
 
+from pdmfile.piece import DRUM_CHANNEL
 from scores.clock import Clock, meter_q
-from scores.errors import ScoreError
+from scores.errors import ScoreError, ScoreWarning
 from scores.limits import MAX_BARS, MAX_VOICES, check_count, check_length
-from scores.midi.channels import DRUM_CHANNEL, Controls, read_controls
+from scores.midi.channels import read_controls
 from scores.midi.lengths import follows_grid, lengthen_blips, restore_lengths
 from scores.midi.played import Press, presses, tempo_map
-from scores.midi.ports import on_one_port
-from scores.midi.smf import KEY, LYRIC, METER, TRACK_NAME, Smf, parse_smf
-from scores.model import Bar, Note, Score, Voice
-from scores.text import one_line
+from scores.midi.ports import off_the_drum_channel, on_one_port
+from scores.midi.smf import KEY, METER, TEMPO, TRACK_NAME, Smf, parse_smf
+from scores.midi.texts import credits_of, markers, names_by_track, syllables
+from scores.midi.voices import lyrics_of, voices_of
+from scores.model import Bar, Note, Score
+from scores.movements import Movement
 
 _NOMINAL_VELOCITY = 64
 _EPSILON_Q = 1e-6
 
 
-def read_midi(data: bytes, path: Path) -> Score:
-    smf = on_one_port(parse_smf(data, path), path)
+def read_midi(data: bytes, path: Path, movement: Movement = None) -> Score:
+    smf = off_the_drum_channel(on_one_port(parse_smf(data, path, movement), path), path)
     clock, struck = tempo_map(smf), presses(smf, path)
     if not struck:
         raise ScoreError(f"{path}: a MIDI file with no notes in it")
@@ -37,20 +41,30 @@ def read_midi(data: bytes, path: Path) -> Score:
     end_q = max(press.end_q for press in struck)
     check_length(path, clock.ms(end_q))
     check_length(path, max((e[-1].onset_ms for e in (controls.pedals, controls.midi) if e), default=0))
-    names, keys = _track_names(smf), sorted(lines)
+    names, keys = names_by_track(smf, TRACK_NAME), sorted(lines)
     notes = [_note(press, voice, clock) for voice, key in enumerate(keys) for press in lines[key]]
     tracks = {track for track, _ in keys}
+    bars = _bars(smf, clock, end_q, path)
+    if stopped := next((e for e in smf.events if e.meta(TEMPO) == bytes(3)), None):
+        number = max(
+            (bar.number for bar in bars if bar.onset_q <= stopped.tick / smf.quarter_ticks), default=1
+        )
+        warnings.warn(f"{path}: bar {number}: a tempo of 0 is passed over", ScoreWarning, stacklevel=2)
+    lyrics = lyrics_of(syllables(smf), [lines[key] for key in keys], clock)
     return Score(
         # The first track's name is the piece's, unless it is one instrument among several.
         title=names.get(0, "") if 0 not in tracks or len(tracks) == 1 else "",
         source="midi" if written else "recording",
-        voices=_voices(smf, keys, names, controls),
+        voices=voices_of(smf, {key: lines[key] for key in keys}, controls, {lyric.voice for lyric in lyrics}),
         notes=tuple(sorted(notes, key=lambda note: (note.onset_q, note.voice, -note.pitch))),
-        bars=_bars(smf, clock, end_q, path),
+        bars=bars,
         tempos=tuple(tempo for tempo in clock.tempos if tempo.onset_q < end_q),
         signatures=_signatures(smf, clock, end_q),
         pedals=tuple(controls.pedals),
         midi=tuple(controls.midi),
+        credits=credits_of(smf),
+        lyrics=lyrics,
+        rehearsal_marks=markers(smf, clock),
     )
 
 
@@ -66,45 +80,6 @@ def _note(press: Press, voice: int, clock: Clock) -> Note:
         length_q=press.end_q - press.onset_q,
         level_db=40 * math.log10(press.velocity / _NOMINAL_VELOCITY),
     )
-
-
-def _track_names(smf: Smf) -> dict[int, str]:
-    names: dict[int, str] = {}
-    for event in smf.events:
-        if name := event.meta(TRACK_NAME):
-            try:
-                text = name.decode()
-            except UnicodeDecodeError:
-                text = name.decode("cp1252", errors="replace")
-            names.setdefault(event.track, one_line(text[:200]))
-    return names
-
-
-def _voices(
-    smf: Smf, keys: list[tuple[int, int]], names: dict[int, str], controls: Controls
-) -> tuple[Voice, ...]:
-    """Return a voice for each track and channel. Those on one channel are one instrument."""
-    channels = list(dict.fromkeys(channel for _, channel in keys))
-    with_lyrics = {event.track for event in smf.events if event.meta(LYRIC)}
-    tracks = [track for track, _ in keys]
-    voices = []
-    for index, (track, channel) in enumerate(keys):
-        set_up = controls.set_ups[channel]
-        voices.append(
-            Voice(
-                name=names.get(track, ""),
-                part=channels.index(channel),
-                staff=1 + sum(other == channel for _, other in keys[:index]),
-                channel=channel,
-                program=set_up.get("program", None if channel == DRUM_CHANNEL else 1),
-                sung=track in with_lyrics and tracks.count(track) == 1,
-                bank_msb=set_up.get("bank_msb"),
-                bank_lsb=set_up.get("bank_lsb"),
-                pan=set_up.get("pan"),
-                reverb=set_up.get("reverb"),
-            )
-        )
-    return tuple(voices)
 
 
 def _bars(smf: Smf, clock: Clock, end_q: float, path: Path) -> tuple[Bar, ...]:

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from scores.errors import ScoreError, ScoreWarning
 from scores.limits import MAX_NOTES, check_count
+from scores.movements import Movement, choose
 
 MAX_EVENTS = 6 * MAX_NOTES
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
 SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
-TRACK_NAME, LYRIC, PORT, END_OF_TRACK, TEMPO, METER, KEY = 0x03, 0x05, 0x21, 0x2F, 0x51, 0x58, 0x59
+TEXT, COPYRIGHT, TRACK_NAME, INSTRUMENT, LYRIC, MARKER = 0x01, 0x02, 0x03, 0x04, 0x05, 0x06
+PORT, END_OF_TRACK, TEMPO, METER, KEY = 0x21, 0x2F, 0x51, 0x58, 0x59
 DEFAULT_QUARTER_MS = 500.0
 
 _WRAPPER_BYTES = 1024  # a RIFF or MacBinary header may come first
@@ -37,7 +39,7 @@ class Smf:
     timecode: bool  # ticks are parts of a second, so tempo events do not count
 
 
-def parse_smf(data: bytes, path: Path) -> Smf:
+def parse_smf(data: bytes, path: Path, movement: Movement = None) -> Smf:
     start = data.find(b"MThd", 0, _WRAPPER_BYTES)
     if start < 0:
         raise ScoreError(f"{path}: not a MIDI file: it does not start with MThd")
@@ -54,7 +56,11 @@ def parse_smf(data: bytes, path: Path) -> Smf:
         raise ScoreError(f"{path}: the MIDI header gives 0 ticks to a quarter note")
     events: list[Event] = []
     damaged = []
-    for track, chunk in enumerate(_track_chunks(data, start + 14)):
+    chunks = list(_track_chunks(data, start + 14))
+    if movement is not None:
+        chosen = choose([""] * (len(chunks) if kind == 2 else 1), movement, path)
+        chunks = [chunks[chosen]] if kind == 2 else chunks
+    for track, chunk in enumerate(chunks):
         # The tracks of type 2 are pieces in themselves, played one after another.
         first_tick = events[-1].tick if kind == 2 and events else 0
         if first_tick:

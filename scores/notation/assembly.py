@@ -1,29 +1,42 @@
 """From the printed page to the score as it is played."""
 
+import re
 import warnings
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from pathlib import Path
 
 from scores.clock import Clock
-from scores.errors import ScoreWarning
+from scores.errors import ScoreError, ScoreWarning
 from scores.limits import MAX_NOTES, MAX_VOICES, check_count, check_length
-from scores.model import Chord, Note, Score, Voice
+from scores.model import Chord, Note, RehearsalMark, Score, Voice
 from scores.notation import instruments
-from scores.notation.directions import make_directions, make_pedals
+from scores.notation.controls import make_controls, make_pedals
+from scores.notation.directions import make_directions
+from scores.notation.dividing import divide_bars
 from scores.notation.form import playing_order
 from scores.notation.graces import time_arpeggios, time_graces
+from scores.notation.lyrics import make_lyrics
 from scores.notation.markings import spread_marks
 from scores.notation.ornaments import ornament_mark, strokes
-from scores.notation.page import Head, Page, Place
-from scores.notation.route import Visit, along, in_force, lay_out, make_bars, make_clock
-from scores.notation.sounding import Sounding, join_ties, sound
+from scores.notation.page import Head, Page
+from scores.notation.route import Visit, along, by_measure, in_force, lay_out, make_bars, make_clock
+from scores.notation.shorthand import sound_harmonics, write_out_repeated_bars
+from scores.notation.sounding import Sounding, join_ties, on_pass, sound
+from scores.notation.swing import make_swings
 from scores.notation.tempo_plan import tempo_plan
+from scores.notation.voices import number_voices
 
+_YEAR = r"(?<!\d)(?:1\d|20)\d\d(?!\d)"
 _WRITTEN_OUT = 3  # hidden notes under an ornament that show it to be written out for playback
 
 
 def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
+    """Play a page out. The page is used up."""
+    if not page.measures:
+        raise ScoreError(f"{path}: the score has no bars")
+    write_out_repeated_bars(page, path)
+    divide_bars(page)
     order = playing_order(page, path) if repeats else list(range(len(page.measures)))
     counts = Counter(thing.place[0] for things in (page.heads, page.signs) for thing in things)
     check_count(
@@ -35,77 +48,50 @@ def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
     check_length(path, clock.ms(route[-1].time_q(route[-1].length_q)))
     if not page.heads:
         warnings.warn(f"{path}: the score has only rests", ScoreWarning, stacklevel=2)
-    _fit_range(page, path)
+    sound_harmonics(page)
+    _fit_range(page)
     pitched = sorted({head.part for head in page.heads if not head.drum})
     channels = dict(zip(pitched, instruments.channels([page.parts[part] for part in pitched]), strict=True))
-    voices = _number_voices(page, channels)
+    voices = number_voices(page, channels)
     check_count(path, len(voices), MAX_VOICES, "voices")
     spread_marks(page)
     _drop_written_out_ornaments(page.heads)
-    notes = _notes(page, route, clock)
-    check_count(
-        path, sum(len(note.strokes) or 1 for note in notes), MAX_NOTES, "notes, with its ornaments played"
+    year = re.search(_YEAR, page.date)
+    life = re.search(
+        rf"({_YEAR})[^–—-]{{0,12}}[–—-]\D{{0,6}}({_YEAR})", f"{page.composer} {page.composer_dates}"
     )
-    return Score(
+    score = Score(
         title=page.title,
         composer=page.composer,
+        movement=page.movement,
+        year=int(year[0]) if year else None,
+        composer_years=(int(life[1]), int(life[2])) if life else None,
+        credits=tuple(dict.fromkeys(filter(None, page.credits))),
         voices=voices or (Voice(),),
-        notes=notes,
+        notes=_notes(page, voices, route, clock, path, repeats),
         bars=make_bars(page, route, clock),
         tempos=clock.tempos,
         directions=make_directions(page, route, clock, plan),
         signatures=_signatures(page, route, clock, pitched[0] if pitched else 0),
         chords=_chords(page, route, clock),
         pedals=make_pedals(page, route, clock, channels),
+        midi=make_controls(page, route, clock, channels),
+        lyrics=make_lyrics(page, route, clock),
+        rehearsal_marks=_rehearsal_marks(page, route, clock),
+        swings=make_swings(page, route, clock),
     )
+    for text, index in sorted(page.remarks.items(), key=lambda remark: remark[1]):
+        number = page.measures[min(index, len(page.measures) - 1)].number
+        warnings.warn(f"{path}: bar {number}: {text}", ScoreWarning, stacklevel=2)
+    return score
 
 
-def _fit_range(page: Page, path: Path) -> None:
+def _fit_range(page: Page) -> None:
     outside = [head for head in page.heads if not 0 <= head.pitch + head.transposition <= 127]
     for head in outside:
         pitch = head.pitch + head.transposition
         head.transposition += (pitch % 12 if pitch < 0 else 116 + (pitch - 116) % 12) - pitch
-    if outside:
-        number = page.measures[outside[0].place[0]].number
-        message = f"{path}: bar {number}: notes outside MIDI's range were moved into it by octaves"
-        warnings.warn(message, ScoreWarning, stacklevel=2)
-
-
-def _number_voices(page: Page, channels: dict[int, int]) -> tuple[Voice, ...]:
-    """Return the voices, and turn each head's voice number into an index among them."""
-    # A voice may cross between staves, but a number that is on two at once means two voices.
-    staves: dict[tuple[int, int, Place], int] = {}
-    shared = {
-        (head.part, head.voice)
-        for head in page.heads
-        if not (head.in_chord or head.grace)
-        and staves.setdefault((head.part, head.voice, head.place), head.staff) != head.staff
-    }
-    members = defaultdict(list)
-    for head in page.heads:
-        members[head.part, head.voice, head.staff * ((head.part, head.voice) in shared), head.drum].append(
-            head
-        )
-    homes = {
-        key: Counter(head.staff for head in heads).most_common(1)[0][0] for key, heads in members.items()
-    }
-    sung = {(head.part, head.staff) for head in page.heads if head.sung}
-    voices = []
-    for index, key in enumerate(sorted(members, key=lambda key: (key[0], homes[key], key))):
-        part, _, _, drum = key
-        for head in members[key]:
-            head.voice = index
-        voices.append(
-            Voice(
-                name=page.parts[part].name,
-                part=part,
-                staff=homes[key],
-                channel=instruments.DRUM_CHANNEL if drum else channels[part],
-                program=None if drum else page.parts[part].program,
-                sung=(part, homes[key]) in sung,
-            )
-        )
-    return tuple(voices)
+        page.remark(head.place[0], "notes outside MIDI's range were moved into it by octaves")
 
 
 def _drop_written_out_ornaments(heads: list[Head]) -> None:
@@ -124,18 +110,33 @@ def _drop_written_out_ornaments(heads: list[Head]) -> None:
                 head.ornament = None
 
 
-def _notes(page: Page, route: list[Visit], clock: Clock) -> tuple[Note, ...]:
-    heads = sorted(page.heads, key=lambda head: not head.grace)
-    sounding = [sound(head, time_q) for time_q, head in along(route, heads)]
+def _notes(
+    page: Page, voices: tuple[Voice, ...], route: list[Visit], clock: Clock, path: Path, repeats: bool
+) -> tuple[Note, ...]:
+    measures = by_measure(sorted(page.heads, key=lambda head: not head.grace))
+    sounding = [
+        sound(head, visit.time_q(head.place[1]), turn)
+        for visit in route
+        for turn in [visit.turn if repeats else None]
+        for head in measures[visit.index]
+        if on_pass(head.passes, turn)
+    ]
     time_graces(sounding, clock)
     sounding = join_ties(sounding)
     time_arpeggios(sounding, clock)
     sounding.sort(key=lambda note: (note.onset_q, note.head.voice, -note.pitch))
-    return tuple(_note(note, clock) for note in sounding)
+    notes, struck = [], 0
+    for note in sounding:
+        notes.append(_note(note, voices[note.head.voice].staff, clock))
+        struck += len(notes[-1].strokes) or 1
+        check_count(path, struck, MAX_NOTES, "notes, with its ornaments played")
+    return tuple(notes)
 
 
-def _note(note: Sounding, clock: Clock) -> Note:
+def _note(note: Sounding, home_staff: int, clock: Clock) -> Note:
     marks = note.marks
+    if note.head.staff != home_staff:
+        marks |= {"staff-above" if note.head.staff < home_staff else "staff-below"}
     if note.grace_ms:
         marks |= {"grace"}
     elif note.decorated and note.decorated.ornament:
@@ -163,7 +164,17 @@ def _signatures(page: Page, route: list[Visit], clock: Clock, part: int) -> tupl
     return tuple(signatures)
 
 
+def _rehearsal_marks(page: Page, route: list[Visit], clock: Clock) -> tuple[RehearsalMark, ...]:
+    signs = along(route, (sign for sign in page.signs if sign.kind == "rehearsal" and sign.text))
+    return tuple(dict.fromkeys(RehearsalMark(clock.ms(time_q), sign.text) for time_q, sign in signs))
+
+
 def _chords(page: Page, route: list[Visit], clock: Clock) -> tuple[Chord, ...]:
+    for sign in page.signs:
+        if sign.kind == "chord":
+            page.remark(
+                sign.place[0], "chord symbols guide the expression, but no accompaniment is made from them"
+            )
     symbols = dict(in_force(route, (sign for sign in page.signs if sign.kind == "chord")))
     return tuple(
         Chord(onset_ms=clock.ms(time_q), tones=tuple(sign.text.split())) for time_q, sign in symbols.items()

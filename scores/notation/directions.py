@@ -1,4 +1,4 @@
-"""Dynamics, hairpins, gradual changes of tempo, fermatas, expressive words and pedal marks, in time."""
+"""Dynamics, hairpins, gradual changes of tempo, fermatas and expressive words, in time."""
 
 import re
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scores.clock import Clock
-from scores.model import Direction, Pedal
+from scores.model import Direction
 from scores.notation import tempo_words
 from scores.notation.form import jump_in
 from scores.notation.page import Page, Sign
@@ -126,27 +126,3 @@ def _resumptions(found: list[Direction], restarts_ms: list[float]) -> list[Direc
             added.append(Direction(kind="a-tempo", onset_ms=time_ms))
         changing = event == 1
     return added
-
-
-def make_pedals(page: Page, route: list[Visit], clock: Clock, channels: dict[int, int]) -> tuple[Pedal, ...]:
-    """Return the pedal marks. A "Ped." while it is down is a change, and the end of the piece lifts it."""
-    pedals = []
-    down: dict[int, float | None] = {}  # since when, on each channel
-    marks = [
-        replace(sign, value=127) if sign.kind == "words" else sign
-        for sign in page.signs
-        if sign.part in channels and (sign.kind == "pedal" or (sign.kind == "words" and sign.text == "Ped."))
-    ]
-    for time_q, sign in sorted(along(route, marks), key=lambda pair: (pair[0], pair[1].value)):
-        channel, time_ms = channels[sign.part], clock.ms(time_q)
-        since_ms = down.get(channel)
-        if since_ms is not None and since_ms < time_ms:
-            pedals.append(Pedal(onset_ms=time_ms, value=0, channel=channel))
-        if sign.value and since_ms != time_ms:
-            pedals.append(Pedal(onset_ms=time_ms, value=round(sign.value), channel=channel))
-        down[channel] = time_ms if sign.value else None
-    end_ms = clock.ms(route[-1].time_q(route[-1].length_q))
-    pedals += [
-        Pedal(onset_ms=end_ms, value=0, channel=c) for c, since_ms in down.items() if since_ms is not None
-    ]
-    return tuple(pedals)

@@ -1,11 +1,11 @@
-"""Marks that reach beyond their own note head: slurs, ties, articulations, sforzandos, accidentals."""
+"""Marks that reach beyond their own note head: slurs, ties, articulations, glissandos and the like."""
 
 from bisect import bisect_left
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from scores.notation.directions import SFORZANDO, dynamics_in
-from scores.notation.page import Head, Page, Place, key_alter, natural_pitch
+from scores.notation.page import STEP_PITCHES, Head, Page, Place, key_alter, natural_pitch
 
 Stem = list[Head]  # a note or chord
 
@@ -13,16 +13,19 @@ Stem = list[Head]  # a note or chord
 def spread_marks(page: Page) -> None:
     """Give every head the marks that apply to it."""
     voices: defaultdict[tuple[int, int], list[Stem]] = defaultdict(list)
-    for stem in sorted(_stems(page.heads), key=_moment):
+    for stem in sorted(stems_of(page.heads), key=_moment):
         voices[stem[0].part, stem[0].voice].append(stem)
-        _share(stem)
+        if len(stem) > 1 or stem[0].marks:
+            _share(stem)
     _mark_slurs(voices)
+    for stems in voices.values():
+        _find_glides(page, stems)
     _mark_tie_ends(page)
     _mark_sforzandos(page)
     _find_neighbours(page.heads)
 
 
-def _stems(heads: list[Head]) -> list[Stem]:
+def stems_of(heads: list[Head]) -> list[Stem]:
     stems: list[Stem] = []
     for head in heads:
         if head.in_chord and stems and (stems[-1][0].part, stems[-1][0].place) == (head.part, head.place):
@@ -80,6 +83,25 @@ def _slur(under: list[Stem], last: Stem) -> None:
             head.marks |= {"slur-end"}
 
 
+def _find_glides(page: Page, stems: list[Stem]) -> None:
+    """Give each glissando the keys on its way: the white ones, or all of them for a slide or a short way."""
+    for stem, following in pairwise([*stems, []]):
+        gliding = [head for head in stem if head.glide]
+        if not gliding:
+            continue
+        if not following or following[0].place[0] > stem[0].place[0] + 1:
+            page.omit(stem[0].place[0], "glissandos that lead to no note")
+            continue
+        targets = sorted((head.pitch + head.transposition for head in following), reverse=True)
+        for head in (head for head in gliding if not head.drum):
+            rank = sum(other.pitch > head.pitch for other in stem)
+            start, target = head.pitch + head.transposition, targets[min(rank, len(targets) - 1)]
+            step = 1 if target > start else -1
+            between = range(start + step, target, step)
+            white = tuple(pitch for pitch in between if pitch % 12 in STEP_PITCHES)
+            head.glide_pitches = white if white and head.glide == "glissando" else tuple(between)
+
+
 def _mark_tie_ends(page: Page) -> None:
     """Let a tie end unmarked in a file that marks no ends, or in a second ending, out of its reach."""
     marked = any(head.tie_end for head in page.heads)
@@ -89,20 +111,26 @@ def _mark_tie_ends(page: Page) -> None:
 
 
 def _mark_sforzandos(page: Page) -> None:
-    struck = defaultdict(list)
+    signs = [
+        s for s in page.signs if s.kind == "words" and any(map(SFORZANDO.fullmatch, dynamics_in(s.text)))
+    ]
+    struck: dict[tuple[int, Place], list[Head]] = {(sign.part, sign.place): [] for sign in signs}
     for head in page.heads:
-        if not head.grace:
+        if not head.grace and (head.part, head.place) in struck:
             struck[head.part, head.place].append(head)
-    for sign in page.signs:
-        if sign.kind == "words" and any(map(SFORZANDO.fullmatch, dynamics_in(sign.text))):
-            heads = struck[sign.part, sign.place]
-            for head in [head for head in heads if head.staff == sign.staff] or heads:
-                head.marks |= {"sforzando"}
+    for part, place, staff in {(sign.part, sign.place, sign.staff) for sign in signs}:
+        heads = struck[part, place]
+        for head in [head for head in heads if head.staff == staff] or heads:
+            head.marks |= {"sforzando"}
 
 
 def _find_neighbours(heads: list[Head]) -> None:
     """Pitch each ornament by its own accidentals, else by those earlier in the bar, else by the key."""
-    ordered = sorted(heads, key=lambda head: (head.part, head.staff, head.place))
+    ornamented = {head.place[0] for head in heads if head.ornament}
+    ordered = sorted(
+        (head for head in heads if head.place[0] in ornamented),
+        key=lambda head: (head.part, head.staff, head.place),
+    )
     for _, in_bar in groupby(ordered, key=lambda head: (head.part, head.staff, head.place[0])):
         pitches: dict[int, int] = {}
         for head in in_bar:
@@ -112,7 +140,10 @@ def _find_neighbours(heads: list[Head]) -> None:
             elif head.ornament:
                 lower = _neighbour(head, -1, head.ornament.lower_alter, pitches)
                 upper = _neighbour(head, 1, head.ornament.upper_alter, pitches)
-                head.neighbours = (min(lower, -1), max(upper, 1))
+                head.neighbours = (
+                    -(head.ornament.lower_semitones or max(-lower, 1)),
+                    head.ornament.upper_semitones or max(upper, 1),
+                )
 
 
 def _neighbour(head: Head, step: int, alter: int | None, pitches: dict[int, int]) -> int:

@@ -1,4 +1,4 @@
-"""Ornaments and tremolos as key strokes."""
+"""Ornaments, tremolos and glissandos as key strokes."""
 
 from dataclasses import replace
 
@@ -12,6 +12,9 @@ FERMATA_TRILL_MS = 52.0  # written quicker, since the fermata will slow it
 QUICKEST_STROKE_MS = 45.0
 QUICKEST_REPETITION_MS = 90.0  # one key cannot be struck as quickly as two in turn
 SHORTEST_NOTE_MS = 30.0
+GLIDE_STROKE_MS = 50.0
+QUICKEST_GLIDE_STROKE_MS = 15.0
+GLIDE_SHARE = 0.75  # the most of a note that its glissando takes
 MAX_STROKES = 2_000  # of one note
 
 # Steps from the written note, which ends each figure and is held.
@@ -36,13 +39,13 @@ def strokes(note: Sounding, clock: Clock) -> tuple[Stroke, ...]:
     """Return what is played for a note; nothing for a plain one."""
     if note.grace_ms:
         return (Stroke(note.pitch, note.delay_ms, note.grace_ms),)
-    if not (note.decorated or note.delay_ms):
+    if not (note.decorated or note.delay_ms or note.glide_pitches):
         return ()
     onset_ms = clock.ms(note.onset_q)
     end_ms = max(clock.ms(note.end_q) - onset_ms - note.yielded_ms, note.delay_ms + SHORTEST_NOTE_MS)
     plain = (Stroke(note.pitch, note.delay_ms, end_ms - note.delay_ms),)
     if not (note.decorated and note.decorated.ornament):
-        return plain
+        return _glide(plain[0], note.glide_pitches, clock.ms(note.glide_q) - onset_ms)
     ornament = note.decorated.ornament
     start_ms = max(clock.ms(note.decorated_q) - onset_ms, note.delay_ms)
     if ornament.shape.startswith("tremolo"):
@@ -60,6 +63,21 @@ def strokes(note: Sounding, clock: Clock) -> tuple[Stroke, ...]:
         held_ms = start_ms - note.delay_ms + (played.pop(0).length_ms if played[0].pitch == note.pitch else 0)
         played.insert(0, replace(plain[0], length_ms=held_ms))
     return tuple(played)
+
+
+def _glide(plain: Stroke, pitches: tuple[int, ...], earliest_ms: float) -> tuple[Stroke, ...]:
+    """Hold the note, and then run through `pitches` so as to reach the next note on time."""
+    end_ms = plain.offset_ms + plain.length_ms
+    room_ms = GLIDE_SHARE * (end_ms - max(earliest_ms, plain.offset_ms))
+    count = min(len(pitches), int(room_ms / QUICKEST_GLIDE_STROKE_MS))
+    if count < 1:
+        return (plain,)
+    step_ms = min(GLIDE_STROKE_MS, room_ms / count)
+    run = (
+        Stroke(pitches[position * len(pitches) // count], end_ms - (count - position) * step_ms, step_ms)
+        for position in range(count)
+    )
+    return (replace(plain, length_ms=plain.length_ms - count * step_ms), *run)
 
 
 def _figure(

@@ -1,8 +1,8 @@
 """The page laid out in time, measure after measure as it is played."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
 from scores.clock import MINUTE_MS, Clock, meter_q
@@ -27,6 +27,7 @@ class Visit:
     onset_q: float
     length_q: float
     jumped: bool  # it does not follow the measure before it on the page
+    turn: int  # which time through this is, from 1
 
     def time_q(self, offset_q: float) -> float:
         return tidy(self.onset_q + min(offset_q, self.length_q))
@@ -38,9 +39,14 @@ def tidy(time_q: float) -> float:
 
 def lay_out(page: Page, order: list[int]) -> list[Visit]:
     route, onset_q = [], 0.0
+    visits: Counter[int] = Counter()
     for previous, index in zip([-1, *order], order, strict=False):
-        route.append(Visit(index, onset_q, page.measures[index].length_q, index != previous + 1))
-        onset_q += page.measures[index].length_q
+        measure = page.measures[index]
+        passes = sorted(measure.ending or ())
+        turn = passes[visits[index]] if visits[index] < len(passes) else visits[index] + 1
+        visits[index] += 1
+        route.append(Visit(index, onset_q, measure.length_q, index != previous + 1, turn))
+        onset_q += measure.length_q
     return route
 
 
@@ -76,7 +82,8 @@ def in_force(route: list[Visit], states: Iterable[P]) -> Iterator[tuple[float, P
 
 def make_clock(route: list[Visit], plan: list[Setting]) -> Clock:
     return Clock(
-        (time_q, MINUTE_MS / setting.qpm, setting.words) for time_q, setting in in_force(route, plan)
+        (time_q, MINUTE_MS / setting.qpm, setting.words, setting.origin)
+        for time_q, setting in in_force(route, plan)
     )
 
 
@@ -89,11 +96,16 @@ def make_bars(page: Page, route: list[Visit], clock: Clock) -> tuple[Bar, ...]:
         section = position > 0 and (
             visit.jumped or measure.repeat_start or before.double_bar or before.repeat_times > 0
         )
+        if measure.continues and bars and not section:
+            bars[-1] = replace(bars[-1], length_q=tidy(bars[-1].length_q + visit.length_q))
+            continue
         missing_q = max(tidy(meter_q(meter) - visit.length_q), 0.0)
         # A short bar is a pickup if it opens the piece or a section, or makes the bar before it whole.
         completes = bool(bars) and not bars[-1].skipped_q and tidy(bars[-1].length_q) == missing_q
         closes = position + 1 == len(route) or measure.double_bar or measure.repeat_times > 0
-        pickup = missing_q > 0 and (completes or ((section or position == 0) and not closes))
+        pickup = missing_q > 0 and (
+            completes or measure.continues or ((section or position == 0) and not closes)
+        )
         bars.append(
             Bar(
                 number=0 if pickup and visit.index == 0 and measure.number == 1 else measure.number,

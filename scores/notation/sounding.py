@@ -33,6 +33,9 @@ class Sounding:
     marks: frozenset[str]
     decorated: Head | None  # the one of its tied heads that has an ornament
     decorated_q: float  # and its time
+    tied: bool  # to the next, on this pass
+    glide_pitches: tuple[int, ...] = ()  # from the last of its tied heads
+    glide_q: float = 0.0  # and that head's time
     delay_ms: float = 0.0  # from its onset to its first stroke
     grace_ms: float = 0.0  # how long a grace note is held
     yielded_ms: float = 0.0  # the end of it that the next grace notes take
@@ -42,9 +45,16 @@ class Sounding:
         return self.head.pitch + self.head.transposition
 
 
-def sound(head: Head, onset_q: float) -> Sounding:
+def sound(head: Head, onset_q: float, turn: int | None) -> Sounding:
+    """Return a head as it sounds on one time through; `turn` is None where no repeat is played."""
     decorated = head if head.ornament else None
-    return Sounding(head, onset_q, tidy(onset_q + head.length_q), head.marks, decorated, onset_q)
+    tied = head.tied and on_pass(head.tie_passes, turn)
+    end_q = tidy(onset_q + head.length_q)
+    return Sounding(head, onset_q, end_q, head.marks, decorated, onset_q, tied, head.glide_pitches, onset_q)
+
+
+def on_pass(passes: frozenset[int] | None, turn: int | None) -> bool:
+    return passes is None or turn is None or turn in passes
 
 
 def join_ties(notes: list[Sounding]) -> list[Sounding]:
@@ -57,6 +67,9 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
     for note in notes:
         head = note.head
         tied = waiting[head.part, note.pitch]
+        if not (tied or note.tied):
+            struck.append(note)
+            continue
         tied[:] = [first for first in tied if first.end_q > note.onset_q - _TIE_GAP_Q]
         reaching = [first for first in tied if first.end_q < note.onset_q + _TIE_GAP_Q]
         # A tie crosses to another voice only if its own does not go on with that pitch.
@@ -69,7 +82,7 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
         else:
             first = note
             struck.append(note)
-        if head.tied:
+        if note.tied:
             tied.append(first)
     return struck
 
@@ -77,5 +90,6 @@ def join_ties(notes: list[Sounding]) -> list[Sounding]:
 def _extend(first: Sounding, tail: Sounding) -> None:
     first.end_q, first.grace_ms, first.yielded_ms = tail.end_q, 0.0, tail.yielded_ms
     first.marks = first.marks - {"legato"} | tail.marks & (tail.marks if first.head.grace else _ENDING_MARKS)
+    first.glide_pitches, first.glide_q = tail.glide_pitches, tail.glide_q
     if tail.decorated and not first.decorated:
         first.decorated, first.decorated_q = tail.decorated, tail.onset_q

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scores.clock import MINUTE_MS
+from scores.model import TempoOrigin
+from scores.notation import note_equations
 from scores.notation import tempo_words as vocabulary
 from scores.notation.page import Page, Place, Sign
 
@@ -12,6 +14,7 @@ from scores.notation.page import Page, Place, Sign
 _RUNNING_SHARE = 0.25  # of a voice's notes, the quickest
 _RUNNING_NOTE_MS_AT_DEFAULT = 125.0
 _BARS_AHEAD = 16
+_CONTRADICTION = 1.5  # a playback tempo that is this many times the printed one, or a part of it, is a slip
 _GRADUAL_BARS = 8  # playback tempos that spell out a ritardando come to an end within this
 
 
@@ -20,6 +23,7 @@ class Setting:
     place: Place
     qpm: float  # quarter notes a minute
     words: str = ""
+    origin: TempoOrigin = "guess"
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class _Mark:
     qpm: float | None
     printed: bool  # the number is on the page, and not only for playback
     ratio: float | None
+
+    @property
+    def origin(self) -> TempoOrigin:
+        return "mark" if self.printed else "hidden"
 
     @cached_property
     def name(self) -> str:
@@ -49,12 +57,12 @@ def tempo_plan(page: Page) -> list[Setting]:
     """Return every setting of the tempo in the page's order. The first is at the start."""
     marks = _without_spelled_out_changes(_marks(page), len(page.measures))
     meters = page.meters()
-    numbered = {mark.place[0]: mark.qpm for mark in marks if mark.qpm}  # a number beats words in its bar
+    numbered = {mark.place[0]: mark for mark in marks if mark.qpm}  # a number beats words in its bar
     lengths_q: defaultdict[int, list[float]] = defaultdict(list)
     for head in page.heads:
         if head.length_q and not head.in_chord and not head.hidden:
             lengths_q[head.place[0]].append(head.length_q)
-    known: dict[tuple[str, tuple[int, int]], float] = {}
+    known: dict[tuple[str, tuple[int, int]], _Mark] = {}
     plan: list[Setting] = []
     steady: Setting | None = None  # what "a tempo" goes back to
 
@@ -69,15 +77,20 @@ def tempo_plan(page: Page) -> list[Setting]:
         ratio = mark.ratio or vocabulary.tempo_ratio(name)
         opening = not plan and bar <= 1  # a first mark may stand after the pickup
         if mark.qpm:
-            setting = Setting(mark.place, mark.qpm, name or last.words)
-            known[key] = mark.qpm
+            setting = Setting(mark.place, mark.qpm, name or last.words, mark.origin)
+            known[key] = mark
         elif any(map(vocabulary.is_first_tempo, mark.texts)):
             setting = replace(plan[0] if plan else last, place=mark.place)
         elif ratio and not opening:
             qpm = min(max(last.qpm * ratio, vocabulary.MIN_QPM), vocabulary.MAX_QPM)
-            setting = Setting(mark.place, last.qpm if bar in numbered else qpm, name or last.words)
+            setting = Setting(
+                mark.place, last.qpm if bar in numbered else qpm, name or last.words, last.origin
+            )
         elif bpm := vocabulary.named_bpm(name, opening=opening):
-            setting = Setting(mark.place, numbered.get(bar) or known.get(key) or chosen(bpm, bar), name)
+            if (source := numbered.get(bar) or known.get(key)) and source.qpm:
+                setting = Setting(mark.place, source.qpm, name, source.origin)
+            else:
+                setting = Setting(mark.place, chosen(bpm, bar), name, "words")
         elif mark.resumes:
             setting = replace(steady or last, place=mark.place)
         else:
@@ -99,16 +112,21 @@ def _names_tempo(text: str) -> bool:
 def _marks(page: Page) -> list[_Mark]:
     places: defaultdict[Place, list[Sign]] = defaultdict(list)
     for sign in page.signs:
-        if sign.kind in ("words", "tempo", "metronome", "tempo-ratio"):
+        if sign.kind in ("tempo", "metronome") and not sign.value:
+            page.remark(sign.place[0], "a tempo of 0 is passed over")
+        elif sign.kind in ("words", "tempo", "metronome", "tempo-ratio"):
             places[sign.place].append(sign)
     marks = []
     for place, signs in sorted(places.items()):
         texts = tuple(sign.text for sign in signs if sign.kind == "words")
         values = {sign.kind: sign.value for sign in reversed(signs)}
-        printed = values.get("metronome") or next(filter(None, map(vocabulary.written_qpm, texts)), None)
-        marks.append(
-            _Mark(place, texts, values.get("tempo") or printed, bool(printed), values.get("tempo-ratio"))
-        )
+        printed = values.get("metronome") or next(filter(None, map(note_equations.written_qpm, texts)), None)
+        qpm = values.get("tempo") or printed
+        if printed and qpm and max(qpm / printed, printed / qpm) > _CONTRADICTION:
+            page.remark(place[0], "a hidden playback tempo contradicts the metronome mark, which is followed")
+            qpm = printed
+        ratio = values.get("tempo-ratio") or next(filter(None, map(note_equations.tempo_ratio, texts)), None)
+        marks.append(_Mark(place, texts, qpm, bool(printed), ratio))
     return marks
 
 

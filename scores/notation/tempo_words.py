@@ -66,11 +66,6 @@ _FIRST_TEMPO = re.compile(
     r"(?:tempo|mouv\w*)|erstes (?:zeitmass|tempo)|wie (?:zu|im|am) anfang|come prima"
 )
 _IN_TEMPO = re.compile(r"\b(?:a|in|im) (?:tempo|zeitmass)\b|\bau mouv\w*|^tempo$")
-_UNITS_Q = {
-    "\U0001d157\U0001d165|\U0001d15e|\ue1d3|\ueca3|h|half": 2.0,
-    "♩|\U0001d158\U0001d165|\U0001d15f|\ue1d5|\ueca5|q|quarter": 1.0,
-    "♪|\U0001d158\U0001d165\U0001d16e|\U0001d160|\ue1d7|\ueca7|e|eighth": 0.5,
-}
 _LEADING_WORDS = 4  # a tempo word comes early in its text; later it is part of a remark
 
 
@@ -128,13 +123,3 @@ def beat_qpm(bpm: float, meter: tuple[int, int]) -> float:
     beats, unit = meter
     beat_q = meter_q((3 if beats > 3 and beats % 3 == 0 else 1, unit))
     return float(bpm * beat_q**0.5)
-
-
-def written_qpm(text: str) -> float | None:
-    """Return the tempo of a metronome mark that was typed as text, such as "♩. = c. 60"."""
-    for unit, unit_q in _UNITS_Q.items():
-        mark = rf"(?:^|[\s(])(?:{unit}) ?([.\ue1e7\uecb7])? ?= ?(?:ca?\.? ?)?([1-9]\d{{1,2}})\b"
-        if found := re.search(mark, text):
-            return int(found[2]) * unit_q * (1.5 if found[1] else 1.0)
-    found = re.search(r"\b([1-9]\d{1,2}) ?bpm\b", text.lower())
-    return float(found[1]) if found else None

@@ -3,16 +3,14 @@
 import io
 import random
 import re
-import subprocess
-import sys
 import warnings
 import zipfile
 
 import pytest
 
 from scores.errors import ScoreError, ScoreWarning
-from scores.notation import document
 from scores.reading import read_score
+from scores.xml import document
 from tests.scores.writing import direction, key, meter, musicxml, note, notes, read, timing, words
 
 CLEAN = musicxml([meter(4, 4) + notes("C4 D4 E4 F4"), words("dolce") + note("G4", 4)], title="Träume – süß")
@@ -90,9 +88,13 @@ def test_a_message_names_the_file_and_the_cause(tmp_path, cause):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.pdf", "%PDF", "not a score"),
-        ("a.mscz", "PK", "export it"),
-        ("a.mus", "ENIGMA BINARY", "export it"),
+        ("a.docx", "words", "not a score"),
+        ("a.pdf", "%PDF", "a PDF.*export MusicXML"),
+        ("a.xml", "%PDF", "a PDF"),
+        ("a.SIB", "x", "Sibelius.*Export > MusicXML"),
+        ("a.dorico", "PK", "Dorico.*Export > MusicXML"),
+        ("a.musx", "PK", "Finale.*Export > MusicXML"),
+        ("a.mus", "ENIGMA BINARY", "Finale.*Export > MusicXML"),
     ],
 )
 def test_other_files_are_told_apart(tmp_path, name, content, cause):
@@ -157,22 +159,6 @@ def test_odd_values_raise_only_our_error(tmp_path):
     assert 0 < refused < 400
 
 
-def test_partitura_is_kept_from_fluidsynth_and_still_works_for_others(tmp_path):
-    (tmp_path / "fluidsynth.py").write_text("raise SystemExit('imported')")
-    (tmp_path / "a.xml").write_text(CLEAN, encoding="utf-8")
-    script = """if True:
-        import sys
-        from scores.reading import read_score
-        sys.path.append(sys.argv[1])
-        assert "partitura" not in sys.modules
-        read_score(sys.argv[1] + "/a.xml")
-        assert not {"fluidsynth", "scipy.signal"} & set(sys.modules)
-        from partitura.musicanalysis.performance_features import find_peaks
-        assert list(find_peaks([0, 1, 0])[0]) == [1]
-    """
-    subprocess.run([sys.executable, "-c", script, str(tmp_path)], check=True)
-
-
 KERN = """!!!OTL: Air
 **kern\t**kern
 *k[f#]\t*k[f#]
@@ -232,6 +218,6 @@ def test_mei_endings_and_slurs(tmp_path):
     ("name", "text"),
     [("a.mei", "<mei/>"), ("a.mei", MEI.replace('"f"', '"x"')), ("a.krn", "**kern\nxyz"), ("a.krn", "words")],
 )
-def test_what_partitura_refuses_is_our_error(tmp_path, name, text):
+def test_a_faulty_file_is_our_error(tmp_path, name, text):
     with pytest.raises(ScoreError, match=name):
         read(tmp_path, text, name)

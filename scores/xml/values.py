@@ -1,16 +1,16 @@
-"""Numbers and words from MusicXML elements, checked."""
+"""Numbers and words from XML elements, checked."""
 
-from scores.notation.document import Element
+from scores.notation.page import MAX_TEXT
 from scores.text import one_line
-
-MAX_TEXT = 500  # characters kept of a name or direction
+from scores.xml.document import Element
 
 
 class BadValue(Exception):
     """A value cannot be used. The reader adds the file's name."""
 
     def __init__(self, element: Element, cause: str) -> None:
-        bar = next((one_line(bar.get("number", "?")) for bar in element.iterancestors("measure")), None)
+        numbers = (bar.get("number") or bar.get("n", "?") for bar in element.iterancestors("measure"))
+        bar = plain(next(numbers, None))
         super().__init__(f"line {element.sourceline}{f', bar {bar}' if bar else ''}: {cause}")
 
 

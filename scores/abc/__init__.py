@@ -1,0 +1,1 @@
+"""The reader of ABC, by version 2.1 of its standard."""

@@ -1,0 +1,1 @@
+"""The reader of MEI, versions 3 to 5."""
