@@ -26,7 +26,7 @@ def read_humdrum(text: str, path: Path) -> Page:
         except BadToken as fault:
             raise ScoreError(f"{path}: line {number}: {fault}") from None
     reader.bars.finish()
-    if not reader.page.parts:
+    if not reader.page.heads:
         raise ScoreError(f"{path}: not a Humdrum score with notes in a **kern spine")
     reader.page.fill_empty_measures()
     return reader.page
@@ -166,6 +166,8 @@ class _Reader:
         heads: list[Head] = []
         for position, note in enumerate(notes, 1):
             if not (head := tokens.head_of(note)):
+                if "r" not in note:
+                    self.page.remark(index, "tokens that are neither notes nor rests are passed over")
                 continue
             head.grace |= not stem_q
             head.length_q = 0.0 if head.grace else tokens.length_q(note) or stem_q

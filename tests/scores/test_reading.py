@@ -73,7 +73,7 @@ FAULTS = {
     "limit of 500,000 notes": musicxml([notes("C4 " * 501) + REPEAT.format(1000)]),
     "24 hours": musicxml([note("C4", 9000)], qpm=1),
     "64 levels": CLEAN.replace("<work>", "<a>" * 70 + "</a>" * 70 + "<work>"),
-    "levels of nesting": "<a>" * 9000 + "</a>" * 9000,
+    "levels of nesting": CLEAN.replace("<work>", "<a>" * 9000 + "</a>" * 9000 + "<work>"),
     "damaged or locked zip": zipped(**{"s.xml": CLEAN})[:-30],
     "no MusicXML score in it": zipped(**{"read.me": "hello"}),
 }
