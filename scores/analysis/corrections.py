@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scores.errors import ScoreError
+from scores.movements import Movement
 from scores.text import one_line, read_text
 
 VERSION = 1
@@ -55,14 +56,15 @@ class Corrections:
     phrases: tuple[PhraseEntry, ...] = ()
 
 
-def corrections_path(score_path: Path) -> Path:
-    """Return where a score's corrections are kept: song.agogic.toml for song.mxl."""
-    return score_path.with_name(score_path.stem + SUFFIX)
+def corrections_path(score_path: Path, movement: Movement = None) -> Path:
+    """Return where corrections are kept: song.agogic.toml for song.mxl, song.2.agogic.toml for movement 2."""
+    which = "" if movement is None else "." + re.sub(r"\W+", "-", str(movement).strip().casefold())
+    return score_path.with_name(score_path.stem + which + SUFFIX)
 
 
-def corrections_beside(score_path: Path) -> Corrections | None:
+def corrections_beside(score_path: Path, movement: Movement = None) -> Corrections | None:
     """Return a score's corrections, or None if it has none. Raises ScoreError for a faulty file."""
-    path = corrections_path(score_path)
+    path = corrections_path(score_path, movement)
     # Unlike Path.exists, this does not raise for a name that has grown too long.
     return parse(read_text(path, MAX_BYTES), str(path)) if os.path.exists(path) else None
 
