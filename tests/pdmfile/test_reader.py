@@ -1,3 +1,4 @@
+from pdmfile.reader import parse_pdm
 import codecs
 import random
 import warnings
@@ -191,3 +192,11 @@ def test_every_director_musices_file(shared):
         assert len(piece.notes) == path.read_bytes().count(b" NOTE ")
         assert parse_pdm(text := format_pdm(piece)) == piece
         assert "AGOGIC" not in text
+
+
+@pytest.mark.parametrize("data", [(160, 60, 9), (176, 7, 9), (192, 9), (208, 9), (224, 0, 64)])
+def test_each_channel_message_has_its_own_length(data):
+    words = " ".join(map(str, data))
+    assert parse_pdm(f"0 MIDI {words}; 0 NOTE 60 1 0 500;").midi[0].data == bytes(data)
+    with pytest.raises(PdmError, match=f"takes {len(data)} values"):
+        parse_pdm(f"0 MIDI {words} 1; 0 NOTE 60 1 0 500;")
