@@ -89,7 +89,10 @@ def load_piece(
     `model` is a learned performer's file, and `dm` keeps to what Director Musices writes. `progress` is told
     each stage in a few words. Raises ScoreError, PdmError or SettingsError.
     """
-    path, model = locate(source), path_of(model, SettingsError) if model else None
+    path, model = (
+        locate(source),
+        None if model is None or (isinstance(model, str) and not model) else path_of(model, SettingsError),
+    )
     repeats, dm = _switch(repeats, "repeats"), _switch(dm, "dm")
     if not (progress is None or callable(progress)):
         raise SettingsError("progress must be a function that takes a few words, or None")

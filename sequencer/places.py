@@ -45,7 +45,7 @@ class Places:
                 if spelled(mark.text) == wanted:
                     return self._timeline.snapped(mark.time_ms)
         letters = ", ".join(dict.fromkeys(mark.text for mark in marks))
-        others = [f"a verse (1 to {self.verses[-1]})"] * (len(self.verses) > 1)
+        others = [f"a verse (1 to {max(self.verses, default=1)})"] * (len(self.verses) > 1)
         others += [f"a rehearsal mark ({letters})"] * bool(marks)
         raise SettingsError(
             f"there is no place {text[:40]!r}; give {' or '.join(['the number of a bar', *others])}"

@@ -100,6 +100,7 @@ class Player:
         self._session.load(_checked(piece))
         self._map: StyleMap | None = None
         self._timeline = Timeline(self._session.piece)
+        self._session.check_recording()
 
     def play(self) -> None:
         self._session.send(c.Play())
@@ -199,6 +200,8 @@ class Player:
         over = session.wait_for(session.is_over, timeout_s)
         if session.death:
             raise OutputError(session.death)
+        if over:
+            session.check_recording()
         return over
 
     def close(self) -> None:
@@ -207,6 +210,7 @@ class Player:
         self._session.close()
         while self._remotes:
             self._remotes.pop().close()
+        self._session.check_recording()
 
 
 def render(

@@ -8,6 +8,7 @@ from pdmfile.piece import (
     DSL_COLUMNS,
     DT_COLUMNS,
     Bar,
+    Fermata,
     Midi,
     Note,
     Pedal,
@@ -76,6 +77,7 @@ def random_piece(random, count=40):
             Pedal(t, random.choice((0, 127, 70)), random.choice((1, 2)), random.random() < 0.5)
             for t in times[::2]
         ),
+        fermatas=tuple(Fermata(t, 250.0) for t in times[5::12]),
         midi=tuple(Midi(t, bytes((0xB0, random.choice((7, 64, 66, 123)), 100))) for t in times[::7]),
     )
 

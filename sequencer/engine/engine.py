@@ -187,6 +187,7 @@ class Engine:
             self._replay(c.Replay(()))
         for chosen in self._choices.resolved(command, self.now_ms):
             for plain in self._with_places(chosen):
+                self._advance(self.now_ms)  # as a take's replay does between its moves
                 self._obey(plain)
         under_way = self.state in UNDER_WAY
         if under_way or isinstance(command, c.Pause | c.Panic):

@@ -4,10 +4,12 @@ from rules.palettes.controls import CONTROLS, OPTIONS
 from rules.palettes.palette_file import load_palette
 from sequencer import commands as c
 from sequencer.instruments.instrument_file import load_instrument
+from sequencer.rehearsal import FERMATAS
 from tests.making import rehearse
 
 INSTRUMENTS = [load_instrument(name) for name in ("generic", "disklavier", "disklavier-realtime")]
 PALETTES = [load_palette(name) for name in ("deadpan", "kv1", "angry")]
+SADNESS = load_palette("sadness")
 
 
 def command(rng, *, instruments=True):
@@ -38,6 +40,14 @@ def command(rng, *, instruments=True):
             metronome=rng.random() < 0.5, clock=rng.random() < 0.5, count_in=rng.choice((0, 0, 1))
         ),
         lambda: rehearse(spotlight=rng.choice((None, "legato", "punctuation"))),
+        lambda: rehearse(
+            speed=rng.choice((0.5, 1, 2)), speed_step=rng.choice((0, 0.2)), count_each_pass=rng.random() < 0.3
+        ),
+        lambda: rehearse(bars=rng.choice((None, (first, first), (first, 4))), fermatas=rng.choice(FERMATAS)),
+        lambda: rehearse(sound=rng.choice(({}, {1: "oboe"}, {2: "piano"}))),
+        lambda: rng.choice(
+            (c.Undo(), c.Compare("deadpan"), c.Compare("kept"), c.Home("start"), c.Emotion(SADNESS))
+        ),
         *[lambda: c.UseInstrument(rng.choice(INSTRUMENTS))] * instruments,
     ]
     return rng.choice(makers)()

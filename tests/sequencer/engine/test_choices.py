@@ -21,7 +21,13 @@ def after(*commands, apart_ms=2000):
 
 def heard(*commands, **more):
     now = after(*commands, **more).snapshot
-    return now.setting, now.changed, pytest.approx(dict(now.values)), now.options, now.pad or (0, 0)
+    return (
+        now.setting,
+        now.changed,
+        {name: round(k, 9) for name, k in now.values.items()},
+        now.options,
+        now.pad or (0, 0),
+    )
 
 
 def test_deadpan_is_always_one_command_away_and_loses_nothing():
@@ -51,7 +57,13 @@ def test_an_emotion_takes_back_the_pad_but_not_a_slider():
 
 
 def test_the_name_follows_what_plays():
-    moves = (), (SAD,), (SAD, c.Set({"level": 1})), (c.MovePad(0.5, 0),), (c.Set({"level": 1}), c.Store(), KEPT)
+    moves = (
+        (),
+        (SAD,),
+        (SAD, c.Set({"level": 1})),
+        (c.MovePad(0.5, 0),),
+        (c.Set({"level": 1}), c.Store(), KEPT),
+    )
     assert [heard(*each)[:2] for each in moves] == [
         *(("default", False), ("sadness", False), ("sadness", True), ("pad", False), ("kept", False))
     ]

@@ -17,7 +17,7 @@ def weathered(seed, instrument, **choices):
         run.at(time_ms, command)
         if isinstance(command, c.Pause | c.Stop | c.Panic):
             assert not left_down(run.messages)
-    return run.at(time_ms, rehearse(loop=None, baton="off")).finish()
+    return run.at(time_ms, rehearse(loop=None, baton="off", fermatas="auto")).finish()
 
 
 @pytest.mark.parametrize("seed", range(120))
