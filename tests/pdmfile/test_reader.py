@@ -1,4 +1,3 @@
-from pdmfile.reader import parse_pdm
 import codecs
 import random
 import warnings

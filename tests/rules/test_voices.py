@@ -25,7 +25,11 @@ SONG = scored(Track(name="Voice", part_name="Voice", part=1, sung=True), *piano(
 def test_no_two_voices_have_one_name():
     assert voice_names(SOLO) == ["Right hand 1", "Right hand 2", "Left hand 1", "Left hand 2"]
     assert voice_names(SONG) == ["Voice", "Piano, right hand", "Piano, left hand 1", "Piano, left hand 2"]
-    assert voice_names(scored(Track(name="Piano"), Track(name="Piano"), Track())) == ["Piano 1", "Piano 2", "Voice 3"]
+    assert voice_names(scored(Track(name="Piano"), Track(name="Piano"), Track())) == [
+        "Piano 1",
+        "Piano 2",
+        "Voice 3",
+    ]
 
 
 def test_a_hand_is_one_group_and_two_violins_are_two():
@@ -54,11 +58,15 @@ def test_a_word_finds_its_voices(music, word, voices):
 
 @pytest.mark.parametrize("word", ["staff:3", "staff:0", "alto", "", "5", "left,"])
 def test_an_unknown_voice_lists_the_choices(word):
-    with pytest.raises(SettingsError, match=r"choose from melody, left, right, staff:1 to staff:2, 1 \(Right"):
+    with pytest.raises(
+        SettingsError, match=r"choose from melody, left, right, staff:1 to staff:2, 1 \(Right"
+    ):
         voices_named(word, SOLO)
 
 
-@pytest.mark.parametrize(("name", "left"), [("minuet", [2]), ("mozart-k331", [3, 4]), ("traumerei", [4, 5, 6])])
+@pytest.mark.parametrize(
+    ("name", "left"), [("minuet", [2]), ("mozart-k331", [3, 4]), ("traumerei", [4, 5, 6])]
+)
 def test_the_bundled_pieces_have_a_left_hand(name, left):
     music = completed(load_piece(name))
     assert voices_named("left", music) == voices_named("staff:2", music) == left

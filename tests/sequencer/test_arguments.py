@@ -18,16 +18,59 @@ from tests.making import scale
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 ODD = (
-    *(None, True, False, -1, 0, 1.5, 10**400, math.nan, math.inf, 1j, b"x", "", " ", "nonsense", "a\0b", "x" * 300),
-    *([], [None], [[1]], (1,), (1, None), {}, {None: None}, {1: []}, {1}, object(), Path("missing/a.mid"), "~nobody/a"),
+    *(
+        None,
+        True,
+        False,
+        -1,
+        0,
+        1.5,
+        10**400,
+        math.nan,
+        math.inf,
+        1j,
+        b"x",
+        "",
+        " ",
+        "nonsense",
+        "a\0b",
+        "x" * 300,
+    ),
+    *(
+        [],
+        [None],
+        [[1]],
+        (1,),
+        (1, None),
+        {},
+        {None: None},
+        {1: []},
+        {1},
+        object(),
+        Path("missing/a.mid"),
+        "~nobody/a",
+    ),
     *(np.float32(0.5), np.int64(2), np.True_, np.array([1, 2]), np.zeros((2, 2))),
 )
 MUSIC = scale(8)
 AIDS = [*(field.name for field in fields(Rehearsal)), "bpm"]
-RIGHT = {"piece": MUSIC, "out": "none", "name": "tempo", "value": 1, "x": 0, "y": 0, "bar": 1, "source": "minuet"}
+RIGHT = {
+    "piece": MUSIC,
+    "out": "none",
+    "name": "tempo",
+    "value": 1,
+    "x": 0,
+    "y": 0,
+    "bar": 1,
+    "source": "minuet",
+}
 RIGHT |= {"path": "a.csv", "take": "a.take", "timeout_s": 0}
 # These would open a socket or a device for a value that happens to be right.
-OPENING = {"port": (None, 1.5, -1, [], object(), "a\0b"), "host": (None, 1.5, [], "a\0b"), "out": (None, 1, [], b"x")}
+OPENING = {
+    "port": (None, 1.5, -1, [], object(), "a\0b"),
+    "host": (None, 1.5, [], "a\0b"),
+    "out": (None, 1, [], b"x"),
+}
 
 
 def attempts(function, errors, **right):
@@ -35,7 +78,9 @@ def attempts(function, errors, **right):
     parameters = inspect.signature(function).parameters.values()
     names = [p.name for p in parameters if p.kind != p.VAR_KEYWORD]
     names += AIDS * any(p.kind == p.VAR_KEYWORD for p in parameters)
-    given = {p.name: RIGHT.get(p.name) for p in parameters if p.default is p.empty and p.name in names} | right
+    given = {
+        p.name: RIGHT.get(p.name) for p in parameters if p.default is p.empty and p.name in names
+    } | right
     dice = random.Random(function.__name__)
     changes = [{name: value} for name in names for value in OPENING.get(name, ODD)]
     changes += [dice.choice(changes) | dice.choice(changes) for _ in range(20 * bool(changes))]
@@ -56,7 +101,9 @@ def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", [name for name in vars(Player) if name[0] != "_" and callable(getattr(Player, name))])
+@pytest.mark.parametrize(
+    "name", [name for name in vars(Player) if name[0] != "_" and callable(getattr(Player, name))]
+)
 def test_a_wrong_argument_to_a_player(name):
     with Player(MUSIC, out="none") as player:
         right = {"port": -1} if name == "listen_osc" else {}

@@ -39,7 +39,13 @@ def test_a_place_is_found(text, position_ms):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("9", "bars 1 to 4"), ("verse 3", "has 2"), ("C", r"mark \(A, B\)"), ("4 pass 2", "not played 2"), ("", "place")],
+    [
+        ("9", "bars 1 to 4"),
+        ("verse 3", "has 2"),
+        ("C", r"mark \(A, B\)"),
+        ("4 pass 2", "not played 2"),
+        ("", "place"),
+    ],
 )
 def test_a_missing_place_says_what_there_is(text, cause):
     with pytest.raises(SettingsError, match=cause):

@@ -25,7 +25,9 @@ def melodic(run):
     "move", [c.Emotion(load_emotion("happiness")), c.MovePad(1, 1), *c.use_palette(load_palette("kv1"))[1:2]]
 )
 def test_no_emotion_pad_or_palette_touches_the_practice_speed(move):
-    plain, slow = (Run(scale(), rehearse(speed=speed), move, c.Set({"lead": 0})).finish() for speed in (1, 0.4))
+    plain, slow = (
+        Run(scale(), rehearse(speed=speed), move, c.Set({"lead": 0})).finish() for speed in (1, 0.4)
+    )
     assert [0.4 * ms for ms in slow.onsets] == approx(plain.onsets)
 
 
@@ -98,7 +100,9 @@ def test_a_fermata_is_held_on_each_pass_of_a_loop():
 
 
 def test_a_new_piece_forgets_the_old_ones_bars_voices_and_tapped_tempo():
-    aids = rehearse(mute=[1], solo=[1], balance_db={1: 3}, sound={1: "oboe"}, loop=(1, 2), bars=(1, 3), speed=0.5)
+    aids = rehearse(
+        mute=[1], solo=[1], balance_db={1: 3}, sound={1: "oboe"}, loop=(1, 2), bars=(1, 3), speed=0.5
+    )
     run = Run(scale(), aids, tempo=0.9)
     for time_ms in (0, 600, 1200, 1800):
         run.at(time_ms, c.Tap())
@@ -110,7 +114,9 @@ def test_a_new_piece_forgets_the_old_ones_bars_voices_and_tapped_tempo():
 def test_a_voice_with_another_sound_leaves_the_channel_that_it_shares():
     notes = [note(ms, pitch, voice=voice) for ms in (0, 500) for voice, pitch in enumerate((72, 48))]
     events = {"pedals": (Pedal(0, 127),), "midi": (Midi(250, b"\xb0\x07\x50"), Midi(260, b"\xc0\x05"))}
-    run = Run(piece(*notes, tracks=(Track(), Track()), **events)).at(100, rehearse(sound={2: "Cello"})).finish()
+    run = (
+        Run(piece(*notes, tracks=(Track(), Track()), **events)).at(100, rehearse(sound={2: "Cello"})).finish()
+    )
     assert [(s.pitch, s.channel) for s in run.sounds] == [(72, 1), (48, 1), (72, 1), (48, 2)]
     on_second = [m.data for m in run.messages if m.data[0] in (0xB1, 0xC1)]
     assert b"\xc1\x2a" in on_second and b"\xb1\x07\x50" in on_second

@@ -19,7 +19,9 @@ def rows(agogic, tmp_path):
 
 def test_some_bars_of_the_left_hand_at_a_practice_tempo(rows):
     played = rows("minuet", "--palette", "deadpan", "--from", 5, "--to", 8, "--solo", "left", "--bpm", 60)
-    assert {row["bar"] for row in played} == {"5", "6", "7", "8"} and {row["voice"] for row in played} == {"2"}
+    assert {row["bar"] for row in played} == {"5", "6", "7", "8"} and {row["voice"] for row in played} == {
+        "2"
+    }
     assert float(next(row for row in played if row["bar"] == "8")["onset_ms"]) == pytest.approx(9000, abs=1)
 
 
