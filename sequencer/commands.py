@@ -12,6 +12,8 @@ from rules.palettes.palette import Pad, Palette, overlaid
 from rules.styles.style import Style
 from rules.styles.style_map import StyleMap
 from sequencer.instruments.instrument import Instrument
+from sequencer.solo import Accompany as Accompany
+from sequencer.solo import SoloNote as SoloNote
 
 
 @dataclass(frozen=True)
@@ -175,12 +177,13 @@ class Replay:
     @property
     def starts_itself(self) -> bool:
         """A recorded take does."""
-        return any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap) for cue in self.cues)
+        return any(cue.time_ms == 0 and isinstance(cue.command, Play | Tap | SoloNote) for cue in self.cues)
 
 
 Command = (
     Play | Pause | PlayOrPause | Stop | Panic | Seek | GoTo | Set | MovePad | UsePad | Swap | Store | Tap
     | Rehearse | UseInstrument | UseStyle | UseMap | Load | Record | Replay | Home | Emotion | Compare | Undo
+    | Accompany | SoloNote
 )  # fmt: skip
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sequencer.commands import Command, Rehearse, Seek
+from sequencer.commands import Accompany, Command, Rehearse, Seek
 from sequencer.rehearsal import Rehearsal
 
 State = Literal["stopped", "counting", "playing", "waiting", "paused", "ended"]
@@ -71,6 +71,7 @@ class Snapshot:
     changed: bool  # a slider or an option has moved since
     comparing: str | None  # "deadpan" or "kept", while a Compare lasts
     choices: tuple[Command, ...]  # what gives a new engine these settings, and the kept and opening ones
+    accompanying: Accompany | None  # without its learnt timing
     swapped: bool  # the stored set is being heard
     replaying: bool
     cued: bool  # the take has moves to come that need no music to reach them
@@ -79,4 +80,5 @@ class Snapshot:
 
     def restoring(self) -> list[Command]:
         """The commands that bring a new engine to this state, once it has the piece, pad, style and map."""
-        return [Seek(self.position_ms), *self.choices, Rehearse(vars(self.rehearsal))]
+        mode = [self.accompanying] if self.accompanying else []
+        return [Seek(self.position_ms), *self.choices, Rehearse(vars(self.rehearsal)), *mode]

@@ -15,6 +15,7 @@ from sequencer.instruments.programs import program_of
 
 BATONS = ("off", "follow", "strict")
 FERMATAS = ("auto", "hold", "timed")  # auto holds them under the strict baton
+OF_A_PIECE = ("loop", "bars", "mute", "solo", "balance_db", "sound")  # these end with their piece
 MIN_SPEED, MAX_SPEED = 0.1, 4.0
 MAX_TRANSPOSE = 24
 MAX_BALANCE_DB = 30

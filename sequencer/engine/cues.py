@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import deque
 
-from sequencer.commands import Command, Play, Replay, Tap
+from sequencer.commands import Command, Play, Replay, SoloNote, Tap
 from sequencer.timeline import Timeline
 
 
@@ -20,7 +20,9 @@ class Cues:
             ((at, command) for at, command in placed if at is not None), key=lambda cue: cue[0]
         )
         self._next_placed = 0
-        starts = [at for at, (_, command) in enumerate(self._timed, 1) if isinstance(command, Play | Tap)]
+        starts = [
+            at for at, (_, command) in enumerate(self._timed, 1) if isinstance(command, Play | Tap | SoloNote)
+        ]
         self._after_last_start = len(self._timed) - max(starts, default=0)
         self._origin_ms = now_ms
         self._held_ms: float | None = None

@@ -12,6 +12,7 @@ from pdmfile.piece import Piece
 from rules.errors import SettingsError
 from sequencer import commands as c
 from sequencer.commands import Command
+from sequencer.engine.accompanist import Accompanist, transport_for
 from sequencer.engine.choices import Choices
 from sequencer.engine.cues import Cues
 from sequencer.engine.performer import Performer
@@ -20,19 +21,21 @@ from sequencer.engine.transport import Transport
 from sequencer.events import AT_REST, UNDER_WAY, BeatMark, Message, Opening, Played, Snapshot, State
 from sequencer.expression.styling import Styling
 from sequencer.expression.weights import Weights
+from sequencer.following.part import notes_named
 from sequencer.guard.guard import Guard
 from sequencer.instruments.instrument import Instrument
 from sequencer.instruments.programs import with_sounds
-from sequencer.rehearsal import Rehearsal
+from sequencer.rehearsal import OF_A_PIECE, Rehearsal
 from sequencer.timeline import Timeline
 
 _TAP_DB_PER_STEP = 0.2  # of a tap's velocity, from 64
 _PLAIN = Rehearsal()
-_OF_A_PIECE = ("loop", "bars", "mute", "solo", "balance_db", "sound")
 _TOUCHES = c.Set | c.MovePad | c.Swap | c.Emotion | c.Compare | c.Undo
 
 
 class Engine:
+    _transport: Transport
+
     def __init__(self, piece: Piece, instrument: Instrument) -> None:
         self.now_ms = 0.0
         self.journal: deque[tuple[float, Command | Opening]] = deque()  # for the owner to drain
@@ -81,8 +84,14 @@ class Engine:
     @property
     def is_finished(self) -> bool:
         """Whether all MIDI has been sent, and nothing but a person can make more."""
-        still = self.state not in ("playing", "counting") and self._guard.queue.next_ms == math.inf
-        return still and not (self._cues.has_timed if self.state == "waiting" else self._cues.will_start)
+        due_ms = min(self._guard.queue.next_ms, self._transport.next_ms)
+        still = self.state not in ("playing", "counting") and due_ms == math.inf
+        listens = self.state == "waiting" or self._accompanist
+        return still and not (self._cues.has_timed if listens else self._cues.will_start)
+
+    @property
+    def _accompanist(self) -> Accompanist | None:
+        return self._transport if isinstance(self._transport, Accompanist) else None
 
     def keep_beats(self) -> list[BeatMark]:
         """Return a list to which each beat of the present piece is added from now on."""
@@ -131,6 +140,7 @@ class Engine:
             changed=self._settings.changed,
             comparing=self._choices.comparing,
             choices=self._choices.restoring(),
+            accompanying=self._accompanist.brief_mode if self._accompanist else None,
             swapped=self._settings.swapped,
             replaying=bool(self._cues or self._waiting_replay),
             cued=self._cues.has_timed,
@@ -200,6 +210,10 @@ class Engine:
             self.timeline.require(command.bar)
         elif isinstance(command, c.Seek) and math.isnan(command.position_ms):
             raise SettingsError("the position is not a number")
+        elif isinstance(command, c.Accompany) and command.part is not None:
+            notes_named(command.part, self.timeline.piece)
+        elif isinstance(command, c.SoloNote) and not self._accompanist:
+            raise SettingsError("no part is being accompanied")
         elif isinstance(command, c.Rehearse):
             beat = {"beat_q": self._rehearsal.beat_q} if "bpm" in command.changes else {}
             return c.Rehearse(self._written.resolved({**beat, **command.changes}, self._began_ms))
@@ -229,6 +243,8 @@ class Engine:
     def _starts(self, command: Command) -> bool:
         if isinstance(command, c.Tap):
             return self._transport.tap_starts(self.now_ms)
+        if isinstance(command, c.SoloNote) and self._accompanist:
+            return self._accompanist.note_starts(self.now_ms, command)
         return isinstance(command, c.Play) and self.state not in UNDER_WAY
 
     def _obey(self, command: Command) -> None:
@@ -250,6 +266,12 @@ class Engine:
                 transport.stop(now_ms)
             case c.Seek() | c.GoTo():
                 transport.seek(now_ms, self._position_ms(command))
+            case c.SoloNote() if self._accompanist:
+                self._accompanist.hear(now_ms, command)
+            case c.Accompany():
+                self._accompany(command)
+            case c.Tap() if self._accompanist:
+                transport.tap(now_ms)
             case c.Tap(velocity):
                 self._tap(velocity)
             case c.UseInstrument(instrument) if instrument != self._guard.instrument:
@@ -336,6 +358,14 @@ class Engine:
         if resume:
             transport.play(self.now_ms, at_once=True)
 
+    def _accompany(self, mode: c.Accompany) -> None:
+        resume = self.state in UNDER_WAY
+        self._transport.pause(self.now_ms)
+        self._transport = transport_for(mode, self._transport, self._out, self.now_ms)
+        self._adjust()
+        if resume:
+            self._transport.play(self.now_ms, at_once=True)
+
     def _use_instrument(self, instrument: Instrument) -> None:
         resume = self.state in UNDER_WAY
         self._transport.pause(self.now_ms)
@@ -347,11 +377,11 @@ class Engine:
     def _load(self, piece: Piece) -> None:
         timeline = self._written = Timeline(piece)  # with its own sounds
         self._began_ms = 0.0
-        own = {name: getattr(_PLAIN, name) for name in (*_OF_A_PIECE, *["baton"] * self._baton_by_tap)}
+        own = {name: getattr(_PLAIN, name) for name in (*OF_A_PIECE, *["baton"] * self._baton_by_tap)}
         self._rehearsal, self._baton_by_tap = replace(self._rehearsal, **own), False
         self._styling.use_map(None)
         self._settings.begin_piece(timeline.melody_balance_db)
-        self._transport: Transport = Transport(
+        self._transport = Transport(
             self._weights(timeline), Performer(timeline.piece, self._guard, self._styling), self._out
         )
         self._replay(c.Replay(()))
@@ -375,6 +405,7 @@ class Engine:
         ]
         state += [
             c.Rehearse(changes),
+            *([self._accompanist.mode] if self._accompanist else []),
             *[c.Play(transport.state != "waiting")] * (transport.state in UNDER_WAY),
         ]
         fresh = transport.state in AT_REST

@@ -36,6 +36,8 @@ class Performer:
         self.guard = guard
         self.shaper = Shaper(piece, styling)
         self.played: deque[Played] = deque()  # for the owner to drain
+        self.baton: str | None = None  # in place of the rehearsal's, while a soloist leads
+        self.gain_db = 0.0  # likewise, to match their loudness
         self._piece = piece
         self._earliest_track_ms = min([0.0, *(track.delay_ms for track in piece.tracks)])
         pitched = [
@@ -58,22 +60,24 @@ class Performer:
 
     def usual_lag_ms(self, weights: Weights) -> float:
         """From the engine's beat to the sound of an ordinary note."""
-        if weights.rehearsal.baton == "strict":
+        if self._baton(weights) == "strict":
             return self.instrument.latency_ms
-        travel_ms = self._usual_travel_ms(weights) if weights.rehearsal.baton == "off" else 0.0
+        travel_ms = self._usual_travel_ms(weights) if self._baton(weights) == "off" else 0.0
         return self.instrument.latency_ms + self.instrument.lookahead_ms + travel_ms
 
     def play(self, indices: Sequence[int], now_ms: float, weights: Weights, tempo: float) -> list[Sounding]:
-        rehearsal, prompt = weights.rehearsal, weights.rehearsal.baton == "strict"
+        rehearsal, prompt = weights.rehearsal, self._baton(weights) == "strict"
         notes = [self._piece.notes[index] for index in indices]
         shapes = [self.shaper.shape(index, weights, tempo, self.instrument) for index in indices]
+        for shape in shapes:
+            shape.level_db += self.gain_db
         pitches = [_transposed(note, rehearsal.transpose) for note in notes]
         delays_ms = self._delays_ms(notes, pitches, shapes, weights)
         heard = [at for at, note in enumerate(notes) if rehearsal.sounds(note)]
         lags_ms = [delays_ms[at] + shapes[at].error_ms for at in heard]
         if not heard:
             return []
-        spared_ms = 0.0 if rehearsal.baton == "off" else min(lags_ms)  # a conducted chord starts on its beat
+        spared_ms = 0.0 if self._baton(weights) == "off" else min(lags_ms)  # a led chord starts on its beat
         self.lags_ms = min(lags_ms) - spared_ms, max(lags_ms) - spared_ms
         chord, strokes = [], []
         for at, lag_ms in zip(heard, lags_ms, strict=True):
@@ -119,8 +123,8 @@ class Performer:
     def click(self, now_ms: float, first: bool, weights: Weights, *, with_chord: bool) -> None:
         drum = self.instrument.percussion
         channel, pitch = (DRUM_CHANNEL, _WOOD_BLOCKS[first]) if drum else (1, _TOP_KEYS[first])
-        prompt = weights.rehearsal.baton == "strict"
-        on_time = with_chord or weights.rehearsal.baton != "off"
+        prompt = self._baton(weights) == "strict"
+        on_time = with_chord or self._baton(weights) != "off"
         time_ms = now_ms + (self.lags_ms[0] if on_time else self._usual_travel_ms(weights))
         stroke = Stroke(channel, pitch, self.instrument.velocity(_CLICK_LEVELS_DB[first]), time_ms)
         for hold in filter(None, self.guard.keys.strike([stroke], prompt=prompt)):
@@ -138,6 +142,9 @@ class Performer:
         self._recent.clear()
         messages = self.guard.silence(now_ms, everywhere=everywhere)
         return messages, self._piece.notes[unsent[0].index].time_ms if unsent else None
+
+    def _baton(self, weights: Weights) -> str:
+        return self.baton or weights.rehearsal.baton
 
     def _usual_travel_ms(self, weights: Weights) -> float:
         goebl = weights.options["hammer"] == "goebl"

@@ -244,7 +244,7 @@ class Transport:
             notes += timeline.moments[self._cursor].notes
             controls += timeline.moments[self._cursor].controls
             self._cursor += 1
-        chord = self.performer.play(notes, now_ms, self.weights, self._tempo()) if notes else []
+        chord = self._strike(notes, now_ms) if notes else []
         for sounding in chord:
             note = timeline.piece.notes[sounding.played.index]
             self._releases.put(self.conductor.release_ms(note, sounding.release_ms), sounding)
@@ -257,6 +257,9 @@ class Transport:
         self._sync(self._clock.ticks(position_ms), now_ms)
         if position_ms >= timeline.end_ms and self._releases.next_ms == math.inf and not self._range_ms:
             self._wake_ms = self._wind_up(now_ms) + self.performer.instrument.latency_ms
+
+    def _strike(self, notes: list[int], now_ms: float) -> list[Sounding]:
+        return self.performer.play(notes, now_ms, self.weights, self._tempo())
 
     def _wind_up(self, now_ms: float) -> float:
         """Stop the clock and lift the pedals, and return when the last message leaves."""

@@ -56,8 +56,9 @@ def perform(
         messages += engine.step(next_ms, [Rehearse({"loop": None})] if engine.loops_for_ever else [])
         engine.journal.clear()
     if engine.state not in AT_REST:
-        why = "paused" if engine.state == "paused" else "waiting for a tap"
-        bar = engine.snapshot(engine.now_ms).bar
+        now = engine.snapshot(engine.now_ms)
+        awaited = "the soloist" if now.accompanying else "a tap"
+        why, bar = "paused" if engine.state == "paused" else f"waiting for {awaited}", now.bar
         warnings.warn(
             f"the take leaves the music {why} at bar {bar}, so it ends there", SettingsWarning, stacklevel=2
         )

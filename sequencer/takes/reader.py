@@ -21,6 +21,7 @@ from sequencer import commands as c
 from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.rehearsal import bar_range, checked
 from sequencer.takes.heading import Heading
+from sequencer.takes.solo import read_solo
 from sequencer.takes.take import Take
 from sequencer.takes.words import MAX_TIME_MS, Words
 from sequencer.timeline import SNAP_MS, Timeline
@@ -42,6 +43,8 @@ _VERBS = (
     "centre",
     "style",
     "map",
+    "accompany",
+    "note",
 )
 
 
@@ -136,6 +139,8 @@ def _commands(words: Words, timeline: Timeline, folder: Path) -> list[c.Command]
             return _move(verb, words, folder)
         case "tap":
             return [c.Tap(whole(words.text("the velocity"), "the velocity", 1, 127) if words else None)]
+        case "accompany" | "note":
+            return [read_solo(verb, words, timeline)]
         case "store" if words:
             stored = _settings(words)
             return [c.Store(stored.values, stored.options)]

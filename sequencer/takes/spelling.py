@@ -11,6 +11,7 @@ from rules.palettes.controls import NEUTRAL, PLAIN_OPTIONS
 from rules.palettes.palette import Pad
 from rules.voices import MELODY
 from sequencer import commands as c
+from sequencer.takes.solo import spell_solo
 from sequencer.takes.take import SIGNATURE, VERSION, fingerprint
 
 
@@ -53,6 +54,8 @@ def spell(command: c.Command) -> str:
             return " ".join(["store", *_settings(NEUTRAL | dict(values), PLAIN_OPTIONS | dict(options))])
         case c.Tap(velocity) if velocity:
             return f"tap {velocity}"
+        case c.Accompany() | c.SoloNote():
+            return spell_solo(command)
         case c.Rehearse(changes):
             return " ".join(["rehearse", *(_change(name, value) for name, value in changes.items())])
         case c.UseInstrument(instrument):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from pdmfile.piece import Piece
-from sequencer.commands import Command, Cue, Play, Rehearse, Replay, Seek, Stop, UseInstrument
+from sequencer.commands import Accompany, Command, Cue, Play, Rehearse, Replay, Seek, Stop, UseInstrument
 from sequencer.rehearsal import Rehearsal
 
 VERSION = 2
@@ -25,7 +25,7 @@ class Take:
         """What replays it in mid-run: a recorded take must not inherit the loop that it ended in."""
         plain = {name: value for name, value in vars(Rehearsal()).items() if name != "clock"}
         start = Rehearse(plain) if Replay(self.cues).starts_itself else Seek(0.0)
-        return [Stop(), start, *self.without_instrument().commands()]
+        return [Stop(), Accompany(), start, *self.without_instrument().commands()]
 
     def without_instrument(self) -> "Take":
         return replace(
