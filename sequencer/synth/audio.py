@@ -10,6 +10,7 @@ from sequencer.errors import OutputError
 
 RATE_HZ = 48_000
 BLOCK_FRAMES = 480
+MAX_BLOCKS = 4  # rendered at once for a file, which is faster
 
 Sound: TypeAlias = NDArray[np.float32]  # a row for the left and one for the right; full scale is 1
 Wave: TypeAlias = NDArray[np.float32]  # a single row

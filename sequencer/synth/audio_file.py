@@ -13,15 +13,15 @@ import numpy as np
 from rules.errors import SettingsWarning
 from sequencer.errors import OutputError
 from sequencer.midi import SOSTENUTO, SUSTAIN
-from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, audio_library
+from sequencer.synth.audio import BLOCK_FRAMES, MAX_BLOCKS, RATE_HZ, Sound, audio_library
 from sequencer.synth.banks import AUDIO_SUFFIXES, INSTEAD, Bank
-from sequencer.synth.channel import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL_CHANGE
+from sequencer.synth.channel import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL_CHANGE, NOTE_OFF, NOTE_ON
 from sequencer.synth.limiter import LOOK_AHEAD_FRAMES
 from sequencer.synth.synthesiser import Synthesiser
 
 MAX_HOURS = 3  # which is 2 GB as a .wav
-MAX_TAIL_BLOCKS = 1200  # a bank's release can last minutes
-WRITE_BLOCKS = 50
+MAX_TAIL_S = 12  # a bank's release can last minutes
+WRITE_PARTS = 16
 
 Messages: TypeAlias = Sequence[tuple[float, bytes]]  # in time order, each with its time in ms
 
@@ -52,7 +52,7 @@ def write_audio(
     synthesiser.use_bank(bank)
     blocks, done_frames = perform(messages, synthesiser), 0
     with _writer(path) as write:
-        while not synthesiser.faults and (some := list(islice(blocks, WRITE_BLOCKS))):
+        while not synthesiser.faults and (some := list(islice(blocks, WRITE_PARTS))):
             if progress and done_frames <= _frame(length_ms):
                 progress(done_frames / (_frame(length_ms) + 1))
             write(sound := np.concatenate(some, axis=1))
@@ -76,16 +76,17 @@ def _blocks(messages: Messages, synthesiser: Synthesiser) -> Iterator[Sound]:
     due: list[tuple[int, bytes]] = []
     for time_ms, message in messages:
         frame = _frame(time_ms)
-        while frame >= start + BLOCK_FRAMES:
-            yield synthesiser.render(due)
-            start, due = start + BLOCK_FRAMES, []
+        is_note = bool(message) and message[0] & 0xF0 in (NOTE_ON, NOTE_OFF)
+        while (blocks := min(MAX_BLOCKS, (frame - start) // BLOCK_FRAMES)) >= (MAX_BLOCKS if is_note else 1):
+            yield synthesiser.render(due, blocks)
+            start, due = start + blocks * BLOCK_FRAMES, []
         due.append((frame - start, message))
-    yield synthesiser.render(due)
+    yield synthesiser.render(due, due[-1][0] // BLOCK_FRAMES + 1 if due else 1)
     yield synthesiser.render(_everywhere(SUSTAIN, SOSTENUTO, ALL_NOTES_OFF))
-    tail_blocks = 0
+    left = MAX_TAIL_S * RATE_HZ // (MAX_BLOCKS * BLOCK_FRAMES)
     while not synthesiser.silent:
-        tail_blocks += 1
-        yield synthesiser.render(_everywhere(ALL_SOUND_OFF) if tail_blocks == MAX_TAIL_BLOCKS else ())
+        left -= 1
+        yield synthesiser.render(() if left else _everywhere(ALL_SOUND_OFF), MAX_BLOCKS)
 
 
 def _everywhere(*controllers: int) -> list[tuple[int, bytes]]:

@@ -25,7 +25,7 @@ _HOLDING = (SUSTAIN, SOSTENUTO, midi.RESET_CONTROLLERS, midi.ALL_NOTES_OFF)
 
 
 class Synthesiser:
-    """It never reads a clock. `use_bank` may be called from one thread while another calls `render`."""
+    """It never reads a clock. One thread at a time may use it."""
 
     def __init__(self, *, live: bool = False, room: bool = True) -> None:
         self.faults: list[str] = []  # why banks were given up, for the owner to drain
@@ -67,20 +67,26 @@ class Synthesiser:
         if self._bank:
             self._bank[1].wait()
 
-    def render(self, messages: Sequence[tuple[int, bytes]] = ()) -> Sound:
-        """The next block. Each message comes with its frame in the block, and they are in order."""
+    def render(self, messages: Sequence[tuple[int, bytes]] = (), blocks: int = 1) -> Sound:
+        """The next blocks. Each message comes with its frame in them, and they are in order.
+
+        Only notes may come after the first block.
+        """
         for frame, message in messages:
             self._obey(frame, message)
         if self.voices:
-            self._ringing_blocks = ROOM_BLOCKS + 1  # the limiter holds a little more
+            self._ringing_blocks = ROOM_BLOCKS + blocks + 1  # the limiter holds a little more
         if self.silent:
-            return silence(BLOCK_FRAMES)
-        self._ringing_blocks -= 1
-        block = self._piano.render()
+            return silence(blocks * BLOCK_FRAMES)
+        self._ringing_blocks = max(0, self._ringing_blocks - blocks)
+        sound = self._piano.render(blocks * BLOCK_FRAMES)
         if self._sampler.voices:
-            block += self._sampler.render()
+            sound += self._sampler.render(blocks)
         self._check_bank()
-        return self._limiter.limit(block + self._room.echo(block) if self._room else block)
+        for start in range(0, blocks * BLOCK_FRAMES, BLOCK_FRAMES):
+            block = sound[:, start : start + BLOCK_FRAMES]
+            block[:] = self._limiter.limit(block + self._room.echo(block) if self._room else block)
+        return sound
 
     def _obey(self, frame: int, message: bytes) -> None:
         kind = message[0] & 0xF0 if message else 0

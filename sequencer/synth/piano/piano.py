@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, silence
+from sequencer.synth.audio import BLOCK_FRAMES, MAX_BLOCKS, RATE_HZ, Sound, silence
 from sequencer.synth.channel import DEFAULT_VOLUME, EXPRESSION, PAN, VOLUME, Channel
 from sequencer.synth.piano.knock import VARIANTS, knock
 from sequencer.synth.piano.strings import strings_of
@@ -15,7 +15,7 @@ RESTRIKE_FRAMES = RATE_HZ * 30 // 1000
 CUT_FRAMES = RATE_HZ * 15 // 1000
 
 # What is left of a change of gain after each frame. A sudden change would click.
-_GLIDE = np.exp(-np.arange(1, BLOCK_FRAMES + 1, dtype=np.float32) / (0.006 * RATE_HZ))
+_GLIDE = np.exp(-np.arange(1, MAX_BLOCKS * BLOCK_FRAMES + 1, dtype=np.float32) / (0.006 * RATE_HZ))
 _SETTLED = 1e-5
 
 
@@ -53,7 +53,7 @@ class _Part:
 class Piano:
     def __init__(self) -> None:
         self._parts: dict[Channel, _Part] = {}
-        self._block = silence(BLOCK_FRAMES)
+        self._block = silence(MAX_BLOCKS * BLOCK_FRAMES)
 
     @property
     def voices(self) -> int:
@@ -85,10 +85,11 @@ class Piano:
             for voice in part.voices:
                 voice.fade(CUT_FRAMES)
 
-    def render(self) -> Sound:
-        block, self._block = self._block, silence(BLOCK_FRAMES)
+    def render(self, frames: int) -> Sound:
+        block = self._block[:, :frames].copy()
+        self._block[:, :frames] = 0
         for part in self._parts.values():
-            part.play_until(BLOCK_FRAMES, block)
+            part.play_until(frames, block)
             part.done_frames = 0
         self._parts = {channel: part for channel, part in self._parts.items() if part.voices}
         return block

@@ -8,8 +8,9 @@ import numpy as np
 from sequencer.instruments.families import FAMILIES
 from sequencer.synth.audio import RATE_HZ, Sound
 from sequencer.synth.channel import Channel
-from sequencer.synth.sampler.mixing import NEVER, STATE, first_level, mix
+from sequencer.synth.sampler.mixing import first_level, mix
 from sequencer.synth.sampler.samples import Samples
+from sequencer.synth.sampler.state import NEVER, STATE
 from sequencer.synth.sampler.voice import Voice
 from sequencer.synth.sf2.font import DRUM_BANK, PresetNumber
 from sequencer.synth.sf2.regions import regions_for
@@ -20,7 +21,7 @@ DAMPER_DB_PER_S = 220.0  # for a piano's half pedal; the whole damper is the ban
 
 
 class Sampler:
-    """Messages take effect at their frame in the coming block, and controllers glide over that block."""
+    """Notes start and end at their frames in the coming blocks. Controllers glide over the first block."""
 
     def __init__(self) -> None:
         self.voices: list[Voice] = []
@@ -63,14 +64,14 @@ class Sampler:
         for row, _ in self._on(channel):
             self._cut(row, frame)
 
-    def render(self) -> Sound:
+    def render(self, blocks: int) -> Sound:
         """Call it only while there are voices."""
         if len(self.voices) > MAX_VOICES:
             self._make_room()
         if rows := [row for row, voice in enumerate(self.voices) if voice.channel in self._changed]:
             self._table["generators"][rows] = [self.voices[row].generators() for row in rows]
         self._changed.clear()
-        sound, going_on = mix(self.voices, self._table[: len(self.voices)])
+        sound, going_on = mix(self.voices, self._table[: len(self.voices)], blocks)
         if not going_on.all():
             self._keep(going_on.tolist())
         return sound

@@ -36,7 +36,7 @@ def play(messages, ms, bank=None, *, room=True):
     synthesiser.use_bank(bank)
     for block in perform([*messages, (ms + 20, b"\xfe")], synthesiser):
         blocks.append(block)
-        if len(blocks) > ms / 10 + 1:
+        if sum(block.shape[1] for block in blocks) >= frames:
             return np.concatenate(blocks, axis=1)[:, :frames].astype(float)
 
 
