@@ -18,7 +18,7 @@ import numpy as np
 from synth_peer import DRY, bank_from_arguments, fluidsynth
 
 from sequencer.synth.audio import RATE_HZ
-from sequencer.synth.audio_file import perform
+from sequencer.synth.offline import dry
 from sequencer.synth.sampler.mixing import GAIN
 from sequencer.synth.synthesiser import Synthesiser
 
@@ -27,7 +27,6 @@ DRUMS, STROKES = range(35, 82), (60, 110)
 HELD_MS, HEARD_MS, SLOT_MS = 1000, 1500, 1600
 WINDOW, HOP, BANDS = 2048, 512, 64
 RANGE_DB, CLOSE_DB = 60.0, 2.0
-VOLUME = 64  # so that our limiter never acts
 SAME_GAIN = GAIN * 0.5**0.25  # FluidSynth's filter adds 1.5 dB where there is no resonance
 
 
@@ -37,7 +36,6 @@ def messages_for(notes):
     for slot, (nibble, program, key, velocity) in enumerate(notes):
         start_ms = slot * SLOT_MS
         messages += [
-            (start_ms, bytes([0xB0 | nibble, 7, VOLUME])),
             (start_ms, bytes([0xC0 | nibble, program])),
             (start_ms + 20, bytes([0x90 | nibble, key, velocity])),
             (start_ms + 20 + HELD_MS, bytes([0x80 | nibble, key, 0])),
@@ -71,9 +69,9 @@ def difference_db(ours, theirs):
 
 
 def both(notes, bank):
-    messages, synthesiser = messages_for(notes), Synthesiser(room=False)
+    messages, synthesiser = messages_for(notes), Synthesiser()
     synthesiser.use_bank(bank)
-    ours = np.concatenate(list(perform(messages, synthesiser)), axis=1)
+    ours = np.concatenate(list(dry(messages, synthesiser)), axis=1)
     theirs = fluidsynth(messages, bank, *DRY, gain=SAME_GAIN).sound
     return list(zip(spectrograms(ours, len(notes)), spectrograms(theirs, len(notes)), strict=True))
 

@@ -2,28 +2,21 @@
 
 import warnings
 import wave
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from rules.errors import SettingsWarning
 from sequencer.errors import OutputError
-from sequencer.midi import SOSTENUTO, SUSTAIN
-from sequencer.synth.audio import BLOCK_FRAMES, MAX_BLOCKS, RATE_HZ, Sound, audio_library
+from sequencer.synth.audio import RATE_HZ, Sound, audio_library
 from sequencer.synth.banks import AUDIO_SUFFIXES, INSTEAD, Bank
-from sequencer.synth.channel import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL_CHANGE, NOTE_OFF, NOTE_ON
-from sequencer.synth.limiter import LOOK_AHEAD_FRAMES
+from sequencer.synth.offline import Messages, perform
 from sequencer.synth.synthesiser import Synthesiser
 
 MAX_HOURS = 3  # which is 2 GB as a .wav
-MAX_TAIL_S = 12  # a bank's release can last minutes
-WRITE_PARTS = 16
-
-Messages: TypeAlias = Sequence[tuple[float, bytes]]  # in time order, each with its time in ms
 
 _FORMATS: dict[str, dict[str, Any]] = {
     ".flac": {"format": "FLAC", "subtype": "PCM_16"},
@@ -50,53 +43,20 @@ def write_audio(
         )
     synthesiser = Synthesiser()
     synthesiser.use_bank(bank)
-    blocks, done_frames = perform(messages, synthesiser), 0
+    done_ms = 0.0
     with _writer(path) as write:
-        while not synthesiser.faults and (some := list(islice(blocks, WRITE_PARTS))):
-            if progress and done_frames <= _frame(length_ms):
-                progress(done_frames / (_frame(length_ms) + 1))
-            write(sound := np.concatenate(some, axis=1))
-            done_frames += sound.shape[1]
+        for sound in perform(messages, synthesiser):
+            if synthesiser.faults:
+                break
+            if progress and done_ms < length_ms:
+                progress(done_ms / length_ms)
+            write(sound)
+            done_ms += sound.shape[1] * 1000 / RATE_HZ
     if synthesiser.faults:
         warnings.warn(f"{synthesiser.faults[0]}; {INSTEAD}", SettingsWarning, stacklevel=2)
         write_audio(messages, path, None, progress)
     elif progress:
         progress(1.0)
-
-
-def perform(messages: Messages, synthesiser: Synthesiser) -> Iterator[Sound]:
-    """The sound from time 0 until the last note has died away, a little at a time."""
-    blocks = _blocks(messages, synthesiser)
-    yield next(blocks)[:, LOOK_AHEAD_FRAMES:]
-    yield from blocks
-
-
-def _blocks(messages: Messages, synthesiser: Synthesiser) -> Iterator[Sound]:
-    start = 0
-    due: list[tuple[int, bytes]] = []
-    for time_ms, message in messages:
-        frame = _frame(time_ms)
-        is_note = bool(message) and message[0] & 0xF0 in (NOTE_ON, NOTE_OFF)
-        while (blocks := min(MAX_BLOCKS, (frame - start) // BLOCK_FRAMES)) >= (MAX_BLOCKS if is_note else 1):
-            yield synthesiser.render(due, blocks)
-            start, due = start + blocks * BLOCK_FRAMES, []
-        due.append((frame - start, message))
-    yield synthesiser.render(due, due[-1][0] // BLOCK_FRAMES + 1 if due else 1)
-    yield synthesiser.render(_everywhere(SUSTAIN, SOSTENUTO, ALL_NOTES_OFF))
-    left = MAX_TAIL_S * RATE_HZ // (MAX_BLOCKS * BLOCK_FRAMES)
-    while not synthesiser.silent:
-        left -= 1
-        yield synthesiser.render(() if left else _everywhere(ALL_SOUND_OFF), MAX_BLOCKS)
-
-
-def _everywhere(*controllers: int) -> list[tuple[int, bytes]]:
-    return [
-        (0, bytes([CONTROL_CHANGE | nibble, number, 0])) for nibble in range(16) for number in controllers
-    ]
-
-
-def _frame(time_ms: float) -> int:
-    return round(time_ms * RATE_HZ / 1000)
 
 
 @contextmanager

@@ -75,18 +75,23 @@ def open_device() -> miniaudio.PlaybackDevice | None:
     return None
 
 
-def serve(bank: Bank | None) -> None:
-    device = open_device()
-    if device is None:
-        _answer("no audio device was found")
-        return
+def prepared(bank: Bank | None) -> tuple[Stream, list[str]]:
+    """A stream that will not be late with its first notes, and the list that gets the bank's faults."""
     sys.setswitchinterval(SWITCH_S)
     synthesiser = Synthesiser(live=True)
     synthesiser.use_bank(bank)
     if not (bank and bank.plays_piano):
         piano.warm_up()
     stand_ins.warm_up()
-    stream = Stream(synthesiser)
+    return Stream(synthesiser), synthesiser.faults
+
+
+def serve(bank: Bank | None) -> None:
+    device = open_device()
+    if device is None:
+        _answer("no audio device was found")
+        return
+    stream, faults = prepared(bank)
     playback = Playback(stream)
     frames = playback.frames()
     next(frames)
@@ -96,7 +101,7 @@ def serve(bank: Bank | None) -> None:
         _answer("the audio device takes no sound")
         os._exit(1)
     _answer(READY + device.backend)
-    threading.Thread(target=playback.watch, args=(synthesiser.faults,), daemon=True).start()
+    threading.Thread(target=playback.watch, args=(faults,), daemon=True).start()
     while len(record := sys.stdin.buffer.read(RECORD.size)) == RECORD.size:
         stream.add(*RECORD.unpack(record))
     stream.fade_out()

@@ -9,7 +9,6 @@ LOOK_AHEAD_FRAMES = BLOCK_FRAMES // 4
 RECOVERY_DB_PER_S = 8.0
 
 _RECOVERY = 10 ** (RECOVERY_DB_PER_S / 20 * LOOK_AHEAD_FRAMES / RATE_HZ)
-_EDGES = np.arange(0, BLOCK_FRAMES + 1, LOOK_AHEAD_FRAMES)
 
 
 class Limiter:
@@ -17,10 +16,11 @@ class Limiter:
         self._waiting = silence(LOOK_AHEAD_FRAMES)
         self._gain = 1.0
 
-    def limit(self, block: Sound) -> Sound:
-        """Return a block that is LOOK_AHEAD_FRAMES late and nowhere above the ceiling."""
-        sound = np.concatenate([self._waiting, block], axis=1)
-        due, self._waiting = sound[:, :BLOCK_FRAMES], sound[:, BLOCK_FRAMES:]
+    def limit(self, blocks: Sound) -> Sound:
+        """Return as many whole blocks, which are LOOK_AHEAD_FRAMES late and nowhere above the ceiling."""
+        sound = np.concatenate([self._waiting, blocks], axis=1)
+        frames = blocks.shape[1]
+        due, self._waiting = sound[:, :frames], sound[:, frames:]
         if self._gain == 1 and np.abs(sound).max() <= CEILING:
             return due
         # The gain at each edge suits the stretches on both sides, so any gain between two edges is safe.
@@ -29,5 +29,5 @@ class Limiter:
         for peak in np.maximum(peaks[:-1], peaks[1:]).tolist():
             gains.append(min(gains[-1] * _RECOVERY, CEILING / max(peak, CEILING)))
         self._gain = gains[-1]
-        due *= np.interp(np.arange(BLOCK_FRAMES), _EDGES, gains)
+        due *= np.interp(np.arange(frames), np.arange(0, frames + 1, LOOK_AHEAD_FRAMES), gains)
         return due

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
 
@@ -11,6 +10,9 @@ from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
 PART_FRAMES = 3 * BLOCK_FRAMES
 PARTS = 40
 ROOM_BLOCKS = (PARTS + 2) * PART_FRAMES // BLOCK_FRAMES  # after which nothing is left of a sound
+_WAIT_FRAMES = PART_FRAMES - BLOCK_FRAMES
+_OFFLINE_FFT_FRAMES = 2**17
+OFFLINE_FRAMES = _OFFLINE_FFT_FRAMES - (PARTS + 1) * PART_FRAMES
 WET = 0.3  # relative to the direct sound, in the middle of the spectrum
 BUILD_UP_FRAMES = RATE_HZ * 8 // 1000
 
@@ -20,7 +22,7 @@ _BANDS = ((60, 0.5, 1.4), (250, 0.9, 1.5), (1000, 1.0, 1.4), (3500, 0.85, 1.0), 
 
 class Room:
     def __init__(self) -> None:
-        self._response = _response_spectra()
+        self._response = np.fft.rfft(_response().reshape(2, PARTS, -1), 2 * PART_FRAMES).astype(np.complex64)
         self._products = np.empty_like(self._response[0])
         # The spectra of past parts, newest first, stored twice over so that they are always one slice.
         self._history = np.zeros((2 * PARTS, PART_FRAMES + 1), np.complex64)
@@ -47,8 +49,24 @@ class Room:
         self._echo = echo
 
 
+class OfflineRoom:
+    """The same room for a file, where long stretches can be taken at once, at a sixth of the cost."""
+
+    def __init__(self) -> None:
+        self._response = np.fft.rfft(_response(), _OFFLINE_FFT_FRAMES)
+        self._echo = silence(_OFFLINE_FFT_FRAMES)  # from the next stretch on
+
+    def echo(self, stretch: Sound) -> Sound:
+        """What the room adds to at most OFFLINE_FRAMES frames."""
+        heard = np.fft.rfft((stretch[0] + stretch[1]) / 2, _OFFLINE_FFT_FRAMES)
+        echo = self._echo
+        echo[:, _WAIT_FRAMES:] += np.fft.irfft(self._response * heard)[:, :-_WAIT_FRAMES]
+        self._echo = np.pad(echo[:, stretch.shape[1] :], ((0, 0), (0, stretch.shape[1])))
+        return echo[:, : stretch.shape[1]]
+
+
 @cache
-def _response_spectra() -> NDArray[np.complex64]:
+def _response() -> Sound:
     frames = PARTS * PART_FRAMES
     time_s = np.arange(frames, dtype=np.float32) / RATE_HZ
     noise = np.fft.rfft(np.random.default_rng(0).standard_normal((2, frames), np.float32))
@@ -61,4 +79,4 @@ def _response_spectra() -> NDArray[np.complex64]:
         response += np.fft.irfft(noise * band) * (envelope * (WET * level / np.linalg.norm(envelope)))
     response[:, :BUILD_UP_FRAMES] *= rise(BUILD_UP_FRAMES)
     response *= rise(frames)[::-1] ** 0.25
-    return np.fft.rfft(response.reshape(2, PARTS, PART_FRAMES), 2 * PART_FRAMES).astype(np.complex64)
+    return response

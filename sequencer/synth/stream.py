@@ -6,6 +6,8 @@ import numpy as np
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
 from sequencer.synth.channel import NOTE_ON
+from sequencer.synth.limiter import Limiter
+from sequencer.synth.room import Room
 from sequencer.synth.synthesiser import Synthesiser
 from sequencer.synth.wire import DELAY_MS
 
@@ -19,6 +21,7 @@ class Stream:
 
     def __init__(self, synthesiser: Synthesiser) -> None:
         self._synthesiser = synthesiser
+        self._room, self._limiter = Room(), Limiter()
         self._messages: deque[tuple[float, bytes]] = deque()
         self._origins_s: deque[float] = deque(maxlen=CLOCK_REQUESTS)
         self._rendered_frames = 0
@@ -46,6 +49,7 @@ class Stream:
     def read(self, frames: int, now_s: float) -> Sound:
         while self._spare.shape[1] < frames:
             block = self._synthesiser.render(self._due(self._start_block(now_s)))
+            block = self._limiter.limit(block + self._room.echo(block))
             self._spare = np.concatenate([self._spare, block], axis=1)
         sound, self._spare = self._spare[:, :frames], self._spare[:, frames:]
         if self._fade is not None:

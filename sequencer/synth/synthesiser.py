@@ -1,4 +1,4 @@
-"""MIDI messages in, blocks of stereo sound out. It gives each note to the piano or to the sampler."""
+"""MIDI messages in, blocks of dry stereo sound out. It gives each note to the piano or to the sampler."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,9 +9,8 @@ from sequencer.synth import channel as midi
 from sequencer.synth.audio import BLOCK_FRAMES, Sound, audio_library, silence
 from sequencer.synth.banks import Bank
 from sequencer.synth.channel import Channel
-from sequencer.synth.limiter import Limiter
 from sequencer.synth.piano.piano import Piano
-from sequencer.synth.room import ROOM_BLOCKS, Room
+from sequencer.synth.room import ROOM_BLOCKS
 from sequencer.synth.sampler.decoding import decode
 from sequencer.synth.sampler.sampler import Sampler
 from sequencer.synth.sampler.samples import Samples
@@ -21,22 +20,21 @@ from sequencer.synth.sf2.reader import read_font
 from sequencer.synth.sf2.regions import samples_of
 
 _ONE_BYTE = (midi.PROGRAM_CHANGE, midi.PRESSURE)
+_RETUNING = (midi.DATA, midi.FINE_DATA, midi.RESET_CONTROLLERS)
 _HOLDING = (SUSTAIN, SOSTENUTO, midi.RESET_CONTROLLERS, midi.ALL_NOTES_OFF)
 
 
 class Synthesiser:
     """It never reads a clock. One thread at a time may use it."""
 
-    def __init__(self, *, live: bool = False, room: bool = True) -> None:
+    def __init__(self, *, live: bool = False) -> None:
         self.faults: list[str] = []  # why banks were given up, for the owner to drain
         self._live = live
         self._channels = [Channel(number) for number in range(1, 17)]
         self._piano, self._sampler = Piano(), Sampler()
         self._stand_ins = stand_ins()
         self._bank: tuple[Bank, Samples] | None = None
-        self._room = Room() if room else None
-        self._limiter = Limiter()
-        self._ringing_blocks = 0  # until the room is quiet too
+        self._ringing_blocks = 0
 
     @property
     def voices(self) -> int:
@@ -44,6 +42,7 @@ class Synthesiser:
 
     @property
     def silent(self) -> bool:
+        """For so long that a room and a limiter after it are silent too."""
         return self._ringing_blocks == 0
 
     def use_bank(self, bank: Bank | None) -> None:
@@ -70,12 +69,12 @@ class Synthesiser:
     def render(self, messages: Sequence[tuple[int, bytes]] = (), blocks: int = 1) -> Sound:
         """The next blocks. Each message comes with its frame in them, and they are in order.
 
-        Only notes may come after the first block.
+        Only notes and the sustain pedal may come after the first block.
         """
         for frame, message in messages:
             self._obey(frame, message)
         if self.voices:
-            self._ringing_blocks = ROOM_BLOCKS + blocks + 1  # the limiter holds a little more
+            self._ringing_blocks = ROOM_BLOCKS + blocks + 1
         if self.silent:
             return silence(blocks * BLOCK_FRAMES)
         self._ringing_blocks = max(0, self._ringing_blocks - blocks)
@@ -83,9 +82,6 @@ class Synthesiser:
         if self._sampler.voices:
             sound += self._sampler.render(blocks)
         self._check_bank()
-        for start in range(0, blocks * BLOCK_FRAMES, BLOCK_FRAMES):
-            block = sound[:, start : start + BLOCK_FRAMES]
-            block[:] = self._limiter.limit(block + self._room.echo(block) if self._room else block)
         return sound
 
     def _obey(self, frame: int, message: bytes) -> None:
@@ -106,8 +102,9 @@ class Synthesiser:
             self._sampler.cut(channel, frame)
         else:
             self._piano.follow(channel, frame)
-            self._sampler.follow_controllers(channel)
-            if kind == midi.CONTROL_CHANGE and first in _HOLDING:
+            controller = first if kind == midi.CONTROL_CHANGE else None
+            self._sampler.follow_controllers(channel, None if controller in _RETUNING else controller)
+            if controller in _HOLDING:
                 self._sampler.follow_keys(channel, frame)
 
     def _press(self, channel: Channel, key: int, velocity: int, frame: int) -> None:

@@ -19,9 +19,10 @@ from sequencer.synth.sf2 import generators as g
 GAIN = 1.0  # at which a General MIDI bank's strings and winds are about as loud as the built-in piano
 CUT_S = 0.015  # the fade of a voice that must stop at once
 INAUDIBLE = 3e-5  # the last bit of a 16-bit sample
+MASKED = 0.005  # a released voice this much weaker than the strongest fades out
 USUAL_PEAK = 0.25  # of a sample that has not been heard yet
 PEAK_FALL_DB_PER_S = 200.0  # a level outlasts the troughs of a slow wave
-GROUP_BLOCKS = 64  # voices times blocks that are worked on together, to stay in the processor's cache
+GROUP_BLOCKS = 96  # voices times blocks that are worked on together, to stay in the processor's cache
 
 _STRIDES = BLOCK_FRAMES // STRIDE_FRAMES
 # From the values at the edges of a block's strides to straight lines between them.
@@ -67,6 +68,8 @@ def mix(voices: Sequence[Voice], table: Table, blocks: int) -> tuple[Sound, NDAr
     table["damped_db"] += table["damper_db_per_s"] * passed_s
     # A held note outlasts a closed volume control, since that may open again.
     audible = (left > INAUDIBLE) & ((table["age_s"] < table["released_s"]) | (table["level"] > INAUDIBLE))
+    masked = (table["age_s"] > table["released_s"]) & (table["level"] < MASKED * table["level"].max())
+    np.minimum(table["cut_s"], table["age_s"], out=table["cut_s"], where=masked)
     return sound, audible & _go_round(table, positions[:, -1])
 
 

@@ -26,7 +26,7 @@ class Sampler:
     def __init__(self) -> None:
         self.voices: list[Voice] = []
         self._table = np.zeros(4 * MAX_VOICES, STATE)  # a row for each voice, and spare ones
-        self._changed: set[Channel] = set()
+        self._changed: set[Voice] = set()
 
     def press(
         self, samples: Samples, preset: PresetNumber, channel: Channel, key: int, velocity: int, frame: int
@@ -57,8 +57,11 @@ class Sampler:
                 else:
                     self._table["damper_db_per_s"][row] = damping * DAMPER_DB_PER_S
 
-    def follow_controllers(self, channel: Channel) -> None:
-        self._changed.add(channel)
+    def follow_controllers(self, channel: Channel, controller: int | None) -> None:
+        """After one controller has moved, or with None anything else."""
+        self._changed.update(
+            voice for _, voice in self._on(channel) if controller is None or controller in voice.controllers
+        )
 
     def cut(self, channel: Channel, frame: int) -> None:
         for row, _ in self._on(channel):
@@ -68,7 +71,7 @@ class Sampler:
         """Call it only while there are voices."""
         if len(self.voices) > MAX_VOICES:
             self._make_room()
-        if rows := [row for row, voice in enumerate(self.voices) if voice.channel in self._changed]:
+        if rows := [row for row, voice in enumerate(self.voices) if voice in self._changed]:
             self._table["generators"][rows] = [self.voices[row].generators() for row in rows]
         self._changed.clear()
         sound, going_on = mix(self.voices, self._table[: len(self.voices)], blocks)

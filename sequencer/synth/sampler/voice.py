@@ -18,7 +18,7 @@ class Voice:
         self.half_pedal = False
         self.released = False
         self._samples, self._sample = samples, samples.get(region.sample)
-        self._following = region.following
+        self._following, self.controllers = region.following, region.controllers
         values, header = list(region.generators), self._sample.header
         key = _given(values[g.FIXED_KEY], key)
         self._note = key, _given(values[g.FIXED_VELOCITY], velocity)

@@ -50,6 +50,10 @@ def follows_channel(route: Route) -> bool:
     )
 
 
+def controllers_of(route: Route) -> set[int]:
+    return {source & 0x7F for source in (route.source, route.amount_source) if source & CONTROLLER}
+
+
 def modulation(route: Route, amount: float, channel: Channel, key: int, velocity: int) -> float:
     """What a modulator adds to its generator."""
     amount *= _value(route.source, channel, key, velocity)

@@ -17,7 +17,8 @@ class Region:
     sample: int
     generators: tuple[float, ...]
     at_onset: tuple[tuple[Route, float], ...]  # modulators and their amounts
-    following: tuple[tuple[Route, float], ...]  # those that follow the channel's controllers
+    following: tuple[tuple[Route, float], ...]  # those that follow the channel
+    controllers: frozenset[int]  # that they follow
 
 
 def regions_for(font: Font, preset: PresetNumber, key: int, velocity: int) -> list[Region]:
@@ -58,4 +59,5 @@ def _region(outer: Zone, inner: Zone) -> Region:
         tuple(values),
         tuple(pair for pair in routes if not modulators.follows_channel(pair[0])),
         tuple(pair for pair in routes if modulators.follows_channel(pair[0])),
+        frozenset(number for route, _ in routes for number in modulators.controllers_of(route)),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sequencer.synth.audio import RATE_HZ
-from sequencer.synth.audio_file import perform
+from sequencer.synth.offline import dry, perform
 from sequencer.synth.synthesiser import Synthesiser
 
 
@@ -32,9 +32,9 @@ def bend(ms, share, channel=1):
 def play(messages, ms, bank=None, *, room=True):
     """The first `ms` of the sound, with whatever is held still held."""
     frames, blocks = round(ms * RATE_HZ / 1000), []
-    synthesiser = Synthesiser(room=room)
+    synthesiser = Synthesiser()
     synthesiser.use_bank(bank)
-    for block in perform([*messages, (ms + 20, b"\xfe")], synthesiser):
+    for block in (perform if room else dry)([*messages, (ms + 20, b"\xfe")], synthesiser):
         blocks.append(block)
         if sum(block.shape[1] for block in blocks) >= frames:
             return np.concatenate(blocks, axis=1)[:, :frames].astype(float)

@@ -20,7 +20,7 @@ def test_the_file_holds_what_the_piano_plays_and_its_tail(tmp_path):
     write_audio(messages, tmp_path / "a.wav", None, steps.append)
     sound = read(tmp_path / "a.wav")
     assert np.allclose(sound[:, :48_000], play(messages, 1000), atol=2e-5)
-    assert level_db(sound, 2500, 2600) > -70 and not sound[:, -100:].any()
+    assert level_db(sound, 2500, 2600) > -75 and not sound[:, -100:].any()
     assert steps == sorted(steps) and steps[0] == 0 and steps[-1] == 1 and len(steps) > 2
 
 
