@@ -2,9 +2,9 @@
 
     python benchmarks/synth.py [SOUNDFONT] [--score=SCORE]...
 
-Times are CPU time. FluidSynth's start-up is measured on one note, and taken off its speed; ours includes reading
-the samples. The worst block is that of the live stream, room included, while every block starts a note and so
-steals voices; each block's time is the least of three equal runs, which leaves out other programs' share.
+Times are CPU time. FluidSynth's start-up is measured on one note, and taken off its speed; ours includes
+reading the samples. The worst block is that of the live stream, room included, while every block starts a
+note and so steals voices. A block's time is the least of three equal runs, which leaves out other programs.
 """
 
 import gc
@@ -36,7 +36,7 @@ BLOCK_S = BLOCK_FRAMES / RATE_HZ
 CHOIR, ORCHESTRA = 53, (0, 19, 24, 40, 42, 48, 52, 56, 60, 71, 73)
 LOAD_BLOCKS = 300
 ONE_NOTE = [(0, b"\x90\x3c\x40"), (100, b"\x80\x3c\x00")]
-# What the speaker's process does, but for the device: it plays a chord, and then every piano key at three levels.
+# What the speaker's process does, but for the device: a chord, and then every piano key at three levels.
 LIVE = """
 import sys, time
 from pathlib import Path

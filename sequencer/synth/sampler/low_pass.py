@@ -69,7 +69,9 @@ def _steady(waves: Waves, cutoff_hz: Reals, quality: Reals, states: States) -> t
 def _powers(bases: States) -> States:
     powers = np.empty((len(bases), STRIDE_FRAMES + 1), complex)
     powers[:, 0], powers[:, 1:] = 1, bases[:, None]
-    return np.cumprod(powers, axis=1) + _TINY
+    np.cumprod(powers, axis=1, out=powers)
+    powers += _TINY
+    return powers
 
 
 def _pairs(numbers: States) -> Waves:

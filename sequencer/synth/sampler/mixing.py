@@ -104,7 +104,7 @@ def _steps_and_cutoffs(values: Reals, table: Table, blocks: int) -> tuple[Reals,
     """The steps through the sample at the blocks' edges, and the cutoffs in their middles."""
     age_s = np.maximum(table["age_s"][:, None] + _times_s(BLOCK_FRAMES // 2, blocks), 0.0)
     age_s[:, 1::2] = (age_s[:, :-1:2] + age_s[:, 2::2]) / 2
-    moved, used = np.zeros((2, *age_s.shape)), values.any(axis=0).tolist()  # in cents: pitch, and cutoff
+    moved, used = np.zeros((2, *age_s.shape)), np.count_nonzero(values, axis=0)  # in cents: pitch, and cutoff
     if used[g.MOD_ENVELOPE_TO_PITCH] or used[g.MOD_ENVELOPE_TO_CUTOFF]:
         shape = mod_envelope(values[:, g.MOD_ENVELOPE :], age_s, table["released_s"][:, None])
         moved += shape * values.T[[g.MOD_ENVELOPE_TO_PITCH, g.MOD_ENVELOPE_TO_CUTOFF], :, None]
