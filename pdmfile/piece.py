@@ -184,6 +184,8 @@ class Reading:
 
     bundled: str = ""  # its name, if it is one of ours
     repeats: bool = True
+    movement: str | None = None
+    period: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

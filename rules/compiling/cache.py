@@ -6,7 +6,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,9 +68,8 @@ def _key(files: tuple[Path, ...], options: str) -> str | None:
 
 
 def _own_files() -> Iterator[tuple[str, int, int]]:
-    """Yield the name, size and time of our code and data, and of the installed partitura."""
-    library = find_spec("partitura")
-    names = [library.origin] if library and library.origin else []
+    """Yield the name, size and time of our code and data."""
+    names: list[str] = []
     for package in _PACKAGES:
         for folder, subfolders, files in os.walk(Path(__file__).parents[2] / package):
             subfolders[:] = [name for name in subfolders if name != "__pycache__"]

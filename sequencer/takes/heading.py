@@ -38,7 +38,11 @@ class Heading:
             return replace(self, name=" ".join(parts), mark=mark)
         if words.skip("source"):
             source = words.text("the score's path")
-            reading = Reading(repeats=not words.skip("no-repeats"))
+            repeats = not words.skip("no-repeats")
+            movement, period = (
+                words.text(f"the {name}") if words.skip(name) else None for name in ("movement", "period")
+            )
+            reading = Reading(repeats=repeats, movement=movement, period=period)
             words.end()
             return replace(self, source=source, reading=reading)
         return None

@@ -18,7 +18,13 @@ from sequencer.takes.take import SIGNATURE, VERSION, fingerprint
 def heading(piece: Piece) -> str:
     lines = [f"{SIGNATURE} {VERSION}", f"score {quoted(piece.name)} {fingerprint(piece)}"]
     if source := piece.reading.bundled or piece.source:
-        lines.append(f"source {quoted(source)}" + " no-repeats" * (not piece.reading.repeats))
+        words = ["source", quoted(source), *["no-repeats"] * (not piece.reading.repeats)]
+        words += (
+            f"{name} {quoted(word)}"
+            for name in ("movement", "period")
+            if (word := getattr(piece.reading, name))
+        )
+        lines.append(" ".join(words))
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from rules.errors import SettingsError
-from rules.loading import save_piece
+from rules.loading import reading_of, save_piece
 from tui import console
 from tui.flags import inputs
 
@@ -23,5 +23,5 @@ def run(args: argparse.Namespace) -> None:
         raise SettingsError(f"{args.output}: the name must end in .pdm; `agogic render` writes other kinds")
     inputs.refuse_overwriting(args.output, inputs.inputs_of(args, args.score))
     with console.progress(Path(args.score).name) as report:
-        repeats = not args.no_repeats
-        save_piece(args.score, args.output, repeats=repeats, model=args.model, dm=args.dm, progress=report)
+        reading = reading_of(not args.no_repeats, args.movement, args.period)
+        save_piece(args.score, args.output, reading, model=args.model, dm=args.dm, progress=report)

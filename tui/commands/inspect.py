@@ -10,6 +10,7 @@ from scores.errors import ScoreError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("score", metavar="SCORE", help="a score's file, or a bundled piece's name")
     parser.add_argument("--no-repeats", action="store_true", help="take each bar once, as printed")
+    parser.add_argument("--movement", metavar="N|TITLE", help="one movement, or one tune of an ABC file")
     parser.add_argument(
         "--write", action="store_true", help="save a file beside the score in which to correct the analysis"
     )
@@ -23,10 +24,10 @@ def run(args: argparse.Namespace) -> None:
     from tui.reports.analysis_text import describe
 
     path = locate(args.score)
-    corrections = corrections_path(path)
+    corrections = corrections_path(path, args.movement)
     if args.write:
         _check_free(path, corrections)
-    score = load_score(path, repeats=not args.no_repeats)
+    score = load_score(path, repeats=not args.no_repeats, movement=args.movement)
     if args.write:
         with replacing(corrections) as file:
             file.write_text(draft(score), encoding="utf-8")

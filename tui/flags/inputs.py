@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pdmfile.piece import Piece
 from rules.errors import SettingsError
-from rules.loading import load_piece, locate
+from rules.loading import PERIODS, load_piece, locate
 from tui import console
 
 SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled piece's name"
@@ -16,6 +16,8 @@ SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled pi
 def add_reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the score")
     group.add_argument("--no-repeats", action="store_true", help="play straight through, without repeats")
+    group.add_argument("--movement", metavar="N|TITLE", help="one movement, or one tune of an ABC file")
+    group.add_argument("--period", metavar="NAME", help=f"where the file does not tell: {', '.join(PERIODS)}")
     group.add_argument(
         "--model", metavar="FILE", type=Path, help="the learned performer, from `agogic learn`"
     )
@@ -24,7 +26,14 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 def piece_from(source: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None) -> Piece:
     """Load a score as the flags ask. With no `progress`, a slow load shows its own on the terminal."""
     if progress:
-        return load_piece(source, repeats=not args.no_repeats, model=args.model, progress=progress)
+        return load_piece(
+            source,
+            repeats=not args.no_repeats,
+            movement=args.movement,
+            period=args.period,
+            model=args.model,
+            progress=progress,
+        )
     with console.progress(Path(source).name) as report:
         return piece_from(source, args, report)
 

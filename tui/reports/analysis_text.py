@@ -8,9 +8,9 @@ from textwrap import wrap
 from rich.cells import chop_cells, set_cell_size
 
 from pdmfile.files import plain
+from pdmfile.piece import DRUM_CHANNEL
 from scores.analysis import spelling
 from scores.analysis.chords import symbol
-from scores.analysis.events import DRUM_CHANNEL
 from scores.analysis.grid import Grid
 from scores.model import Key, Note, Score
 
