@@ -9,6 +9,7 @@ from pdmfile.piece import DRUM_CHANNEL, Midi, Note, Pedal, Piece
 from sequencer.events import Message, Played
 from sequencer.expression.shaping import Shape, Shaper
 from sequencer.expression.styling import Styling
+from sequencer.expression.swell import Swell
 from sequencer.expression.weights import Weights
 from sequencer.guard.guard import Guard
 from sequencer.guard.key_guard import MIN_SOUND_MS, Hold, Stroke
@@ -35,6 +36,7 @@ class Performer:
     def __init__(self, piece: Piece, guard: Guard, styling: Styling) -> None:
         self.guard = guard
         self.shaper = Shaper(piece, styling)
+        self.swell = Swell(piece)
         self.played: deque[Played] = deque()  # for the owner to drain
         self.baton: str | None = None  # in place of the rehearsal's, while a soloist leads
         self.gain_db = 0.0  # likewise, to match their loudness
@@ -55,6 +57,7 @@ class Performer:
         return self.guard.instrument
 
     def forget(self) -> None:
+        self.swell.forget()
         self._anchor_ms, self.lags_ms = 0.0, (0.0, 0.0)
         self.guard.keys.shift_ms = self.instrument.lookahead_ms
 
@@ -79,10 +82,12 @@ class Performer:
             return []
         spared_ms = 0.0 if self._baton(weights) == "off" else min(lags_ms)  # a led chord starts on its beat
         self.lags_ms = min(lags_ms) - spared_ms, max(lags_ms) - spared_ms
+        levels = [(notes[at], shapes[at].level_db) for at in heard]
+        lifts_db = self.swell.begin(levels, weights, self.instrument, self.guard.programs)
         chord, strokes = [], []
         for at, lag_ms in zip(heard, lags_ms, strict=True):
             note, shape, onset_ms = notes[at], shapes[at], now_ms + (lag_ms - spared_ms)
-            velocity = self.instrument.velocity(shape.level_db)
+            velocity = self.instrument.velocity(shape.level_db + lifts_db.get(note.channel, 0.0))
             delay_ms = max(0.0, delays_ms[at] - spared_ms)
             played = Played(indices[at], pitches[at], onset_ms, math.inf, shape.level_db, velocity, delay_ms)
             chord.append(Sounding(played, None, shape.release_ms, lag_ms - spared_ms))
@@ -113,6 +118,10 @@ class Performer:
             self.guard.control(control.data, self.before_chord_ms(now_ms))
         elif is_used(control, pedal_option):
             self.guard.pedal(control.channel, control.value, self.after_chord_ms(now_ms))
+
+    def follow_swell(self, now_ms: float, position_ms: float, weights: Weights) -> None:
+        for data in self.swell.follow(position_ms, weights, self.guard.expression):
+            self.guard.control(data, self.before_chord_ms(now_ms))
 
     def before_chord_ms(self, now_ms: float) -> float:
         return now_ms + self.guard.keys.shift_ms + self.lags_ms[0]

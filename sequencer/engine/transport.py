@@ -166,6 +166,8 @@ class Transport:
             self._restore_pedals(now_ms, position_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
             self._start_clock(now_ms)
+        if self.state in UNDER_WAY:
+            self.performer.follow_swell(now_ms, position_ms, weights)
         self._aim(now_ms)
 
     def tap_starts(self, now_ms: float) -> bool:
@@ -232,6 +234,7 @@ class Transport:
         content_ms = min(moment_ms, self._releases.next_ms, stop_ms)
         if content_ms == math.inf:
             return end_ms
+        content_ms = min(content_ms, self.performer.swell.next_ms)
         return min(content_ms, self._beat_ms, self._clock.next_ms, self.conductor.gate_ms)
 
     def _arrive(self, now_ms: float, position_ms: float) -> None:
@@ -250,6 +253,7 @@ class Transport:
             self._releases.put(self.conductor.release_ms(note, sounding.release_ms), sounding)
         for control in controls:
             self.performer.control(control, now_ms, self.weights.pedal)
+        self.performer.follow_swell(now_ms, position_ms, self.weights)
         if on_beat:
             travel_q = self.playhead.travel_q(now_ms)
             self.metronome.beat(now_ms, self._beat_ms, travel_q, self.weights, with_chord=bool(chord))
