@@ -89,6 +89,7 @@ class Tempo:
     time_ms: float
     quarter_ms: float
     words: str = ""  # such as "Allegro"
+    guessed: bool = False  # the score gives no number, so the tempo is our choice
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ class Pedal:
     value: int  # 0 to 127
     channel: int = 1
     automatic: bool = False  # ours rather than the score's, so it can be switched off
+    wetness: float = 1.0  # ours comes in versions, and the one nearest to the `pedalling` control is played
+    soft: bool = False  # our soft pedal instead; the score's is a Midi message
 
 
 @dataclass(frozen=True)
@@ -220,6 +223,10 @@ class Piece:
     unknown: tuple[Unknown, ...] = ()
     source: str = field(default="", compare=False)  # the file that it was read from, if any
     reading: Reading = field(default=Reading(), compare=False)
+
+    @property
+    def tempo_is_guess(self) -> bool:
+        return bool(self.tempos) and self.tempos[0].guessed
 
     @property
     def length_ms(self) -> float:

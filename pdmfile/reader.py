@@ -173,16 +173,20 @@ class _Reader:
                 events["chords"].append(piece.Chord(now_ms, tuple(text_of([word]) for word in args)))
             case "TIMESIG":
                 events["meters"].append(piece.Meter(now_ms, *values.meter(*counted(args, 2))))
-            case "QUARTER":
+            case "QUARTER" | "AUTOQUARTER":
                 quarter_ms = real(counted(args[:1], 1)[0], "the quarter note's length", 0.001, MAX_TIME_MS)
-                events["tempos"].append(piece.Tempo(now_ms, quarter_ms, text_of(args[1:])))
+                guessed = keyword == "AUTOQUARTER"
+                events["tempos"].append(piece.Tempo(now_ms, quarter_ms, text_of(args[1:]), guessed))
             case "PHRASE":
                 level, length = counted(args, 2)
                 length_ms = real(length, "the length", 0, MAX_TIME_MS)
                 events["phrases"].append(piece.Phrase(now_ms, length_ms, whole(level, "the level", 0, 99)))
-            case "PEDAL" | "AUTOPEDAL":
-                value, channel = whole(counted(args, 2)[0], "the value", 0, 127), values.channel(args[1])
-                events["pedals"].append(piece.Pedal(now_ms, value, channel, keyword == "AUTOPEDAL"))
+            case "PEDAL" | "AUTOPEDAL" | "AUTOSOFT":
+                graded = keyword == "AUTOPEDAL" and len(args) == 3
+                wetness = real(args[2], "the wetness", 0, 2) if graded else 1.0
+                value = whole(counted(args, 2 + graded)[0], "the value", 0, 127)
+                channel, ours, soft = values.channel(args[1]), keyword != "PEDAL", keyword == "AUTOSOFT"
+                events["pedals"].append(piece.Pedal(now_ms, value, channel, ours, wetness, soft))
             case "SWELL":
                 level_db = real(counted(args, 2)[0], "the level", -1e6, 1e6)  # a running sum
                 voice = whole(args[1], "the track", 1, len(self.header.tracks)) - 1

@@ -77,6 +77,8 @@ def _header(piece: Piece) -> Iterator[str]:
 
 
 def _needs_version_2(piece: Piece) -> bool:
+    if any(p.soft or p.wetness != 1 for p in piece.pedals) or any(tempo.guessed for tempo in piece.tempos):
+        return True
     signs = piece.fermatas, piece.lyrics, piece.rehearsal_marks, piece.swells
     return any(signs) or any(rule_data.messages(piece)) or any(track.part for track in piece.tracks)
 
@@ -115,7 +117,8 @@ def _events(piece: Piece) -> Iterator[tuple[float, str]]:
     yield from ((bar.time_ms, f"BAR {bar.number}") for bar in piece.bars)
     yield from ((meter.time_ms, f"TIMESIG {meter.beats} {meter.unit}") for meter in piece.meters)
     for tempo in piece.tempos:
-        yield tempo.time_ms, _message("QUARTER", spell(tempo.quarter_ms), qlist.name(tempo.words))
+        keyword = "AUTOQUARTER" if tempo.guessed else "QUARTER"
+        yield tempo.time_ms, _message(keyword, spell(tempo.quarter_ms), qlist.name(tempo.words))
     yield from (
         (phrase.time_ms, f"PHRASE {phrase.level} {spell(phrase.length_ms)}") for phrase in piece.phrases
     )
@@ -128,7 +131,9 @@ def _events(piece: Piece) -> Iterator[tuple[float, str]]:
     yield from ((midi.time_ms, _message("MIDI", *midi.data)) for midi in piece.midi)
     yield from ((at.time_ms, f"SWELL {spell(at.level_db)} {at.voice + 1}") for at in piece.swells)
     for pedal in piece.pedals:
-        yield pedal.time_ms, _message("AUTOPEDAL" if pedal.automatic else "PEDAL", pedal.value, pedal.channel)
+        keyword = "AUTOSOFT" if pedal.soft else "AUTOPEDAL" if pedal.automatic else "PEDAL"
+        wetness = "" if pedal.wetness == 1 else spell(pedal.wetness)
+        yield pedal.time_ms, _message(keyword, pedal.value, pedal.channel, wetness)
     for deltas in piece.tempo_deltas:
         yield from rows(deltas.time_ms, "DT", deltas.dt, piece.dt_columns)
     for note in piece.notes:

@@ -46,11 +46,12 @@ class Timeline:
         )
         for index, note in enumerate(piece.notes):
             moments[note.time_ms].notes.append(index)
-        self._pedals: dict[tuple[int, bool], list[Pedal]] = defaultdict(list)
+        self._pedals: dict[tuple[int, bool, float, bool], list[Pedal]] = defaultdict(list)
         self._settings: dict[bytes, list[tuple[float, int, list[bytes]]]] = defaultdict(list)
         for control in self._controls():
             if control.time_ms <= self.length_ms + _AFTERMATH_MS:
                 moments[control.time_ms].controls.append(control)
+        self.pedalled_channels = {pedal.channel for pedal in piece.pedals}
         self.times_ms = sorted(moments)
         self.moments = [moments[time_ms] for time_ms in self.times_ms]
         self.end_ms = max([self.length_ms, *self.times_ms[-1:]])
@@ -214,16 +215,23 @@ class Timeline:
                 undoing += resting(key)
         return undoing + self.setup() + [data for _, _, messages in sorted(latest) for data in messages]
 
-    def pedals_at(self, position_ms: float, option: str) -> list[tuple[int, int]]:
-        """Each pedalled channel and its value just before a position, the latest last."""
+    def pedals_at(self, position_ms: float, option: str, wetness: float) -> list[Pedal]:
+        """Each channel's pedals as they are just before a position, the latest last."""
         last = [
             pedals[index - 1]
             for pedals in self._pedals.values()
-            if is_used(pedals[0], option)
+            if is_used(pedals[0], option, wetness)
             and (index := bisect_left(pedals, position_ms, key=lambda p: p.time_ms))
         ]
-        values = {pedal.channel: pedal.value for pedal in sorted(last, key=lambda p: p.time_ms)}
-        return [*((channel, 0) for channel, _ in self._pedals if channel not in values), *values.items()]
+        moved = {(pedal.channel, pedal.soft): pedal for pedal in sorted(last, key=lambda p: p.time_ms)}
+        unmoved = (pedals[0] for pedals in self._pedals.values())
+        raised = [replace(pedal, value=0) for pedal in unmoved if (pedal.channel, pedal.soft) not in moved]
+        return [*raised, *moved.values()]
+
+    def wetness_near(self, pedalling: float) -> float:
+        """Which version of our own pedalling is played."""
+        versions = (wetness for _, ours, wetness, soft in self._pedals if ours and not soft)
+        return min(versions, key=lambda wetness: (abs(wetness - pedalling), wetness), default=1.0)
 
     def row_at(self, position_ms: float) -> int:
         """The index of the DT row in force, or -1 before the first."""
@@ -246,7 +254,7 @@ class Timeline:
                 key = midi.data[: 1 if controller < 0 else 2] + b"".join(before)
                 self._settings[key].append((midi.time_ms, order, [*before, midi.data]))
         for pedal in sorted(pedals, key=lambda p: p.time_ms):
-            self._pedals[pedal.channel, pedal.automatic].append(pedal)
+            self._pedals[pedal.channel, pedal.automatic, pedal.wetness, pedal.soft].append(pedal)
             controls.append(pedal)
         return controls
 
@@ -255,5 +263,7 @@ def _holding(spans: list[tuple[float, float]], position_ms: float) -> tuple[floa
     return next((span for span in spans if span[0] <= position_ms < span[1]), spans[0])
 
 
-def is_used(pedal: Pedal, option: str) -> bool:
-    return option == "auto" or (option == "score" and not pedal.automatic)
+def is_used(pedal: Pedal, option: str, wetness: float) -> bool:
+    if pedal.automatic:
+        return option == "auto" and (pedal.soft or pedal.wetness == wetness)
+    return option != "off"

@@ -14,6 +14,7 @@ from sequencer.expression.weights import Weights
 from sequencer.guard.guard import Guard
 from sequencer.guard.key_guard import MIN_SOUND_MS, Hold, Stroke
 from sequencer.instruments.instrument import Instrument
+from sequencer.midi import PEDAL_DOWN, SOFT
 from sequencer.timeline import is_used
 
 _MIDDLE_C = 60
@@ -112,12 +113,23 @@ class Performer:
         if sounding.hold:
             self.guard.keys.release(sounding.hold, played.offset_ms)
 
-    def control(self, control: Pedal | Midi, now_ms: float, pedal_option: str) -> None:
+    def control(self, control: Pedal | Midi, now_ms: float, weights: Weights) -> None:
         """Controllers go ahead of their chord. The pedal follows it, so that a change leaves no hole."""
         if isinstance(control, Midi):
             self.guard.control(control.data, self.before_chord_ms(now_ms))
-        elif is_used(control, pedal_option):
-            self.guard.pedal(control.channel, control.value, self.after_chord_ms(now_ms))
+        elif is_used(control, weights.pedal, weights.timeline.wetness_near(weights.values["pedalling"])):
+            self.pedal(control, self.before_chord_ms(now_ms) if control.soft else self.after_chord_ms(now_ms))
+
+    def pedal(self, pedal: Pedal, time_ms: float) -> None:
+        """Our own half pedal and soft pedal go only to an instrument that has them."""
+        instrument = self.instrument
+        if not pedal.soft:
+            exact = not pedal.automatic or instrument.half_pedal or instrument.half_pedal_channel
+            self.guard.pedal(
+                pedal.channel, pedal.value if exact else 127 * (pedal.value >= PEDAL_DOWN), time_ms
+            )
+        elif instrument.soft_pedal:
+            self.guard.control(bytes((0xAF + pedal.channel, SOFT, pedal.value)), time_ms)
 
     def follow_swell(self, now_ms: float, position_ms: float, weights: Weights) -> None:
         for data in self.swell.follow(position_ms, weights, self.guard.expression):

@@ -162,7 +162,10 @@ class Transport:
             self.state = "playing" if self.state == "waiting" else self.state
             if self._is_outside(position_ms):
                 self.seek(now_ms, self.start_ms)
-        if self.state in UNDER_WAY and old.pedal != weights.pedal:
+        if self.state in UNDER_WAY and (old.pedal, old.timeline.wetness_near(old.values["pedalling"])) != (
+            weights.pedal,
+            weights.timeline.wetness_near(weights.values["pedalling"]),
+        ):
             self._restore_pedals(now_ms, position_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
             self._start_clock(now_ms)
@@ -252,7 +255,7 @@ class Transport:
             note = timeline.piece.notes[sounding.played.index]
             self._releases.put(self.conductor.release_ms(note, sounding.release_ms), sounding)
         for control in controls:
-            self.performer.control(control, now_ms, self.weights.pedal)
+            self.performer.control(control, now_ms, self.weights)
         self.performer.follow_swell(now_ms, position_ms, self.weights)
         if on_beat:
             travel_q = self.playhead.travel_q(now_ms)
@@ -300,7 +303,7 @@ class Transport:
         while self._cursor < len(timeline.times_ms) and timeline.times_ms[self._cursor] < gate_ms:
             self._hurried += timeline.moments[self._cursor].notes
             for control in timeline.moments[self._cursor].controls:
-                self.performer.control(control, now_ms, self.weights.pedal)
+                self.performer.control(control, now_ms, self.weights)
             self._cursor += 1
         self.playhead.move(now_ms, max(gate_ms, self.playhead.anchor_ms), 0.0)
 
@@ -325,8 +328,12 @@ class Transport:
         self._restore_pedals(now_ms, position_ms)
 
     def _restore_pedals(self, now_ms: float, position_ms: float) -> None:
-        for channel, value in self.timeline.pedals_at(position_ms, self.weights.pedal):
-            self.performer.guard.pedal(channel, value, now_ms + self.performer.guard.keys.shift_ms)
+        for pedal in self.timeline.pedals_at(
+            position_ms,
+            self.weights.pedal,
+            self.weights.timeline.wetness_near(self.weights.values["pedalling"]),
+        ):
+            self.performer.pedal(pedal, now_ms + self.performer.guard.keys.shift_ms)
 
     def _start_clock(self, now_ms: float) -> None:
         self._sync(self._clock.stop(), now_ms)

@@ -26,7 +26,11 @@ def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solut
     }
     names = [name for name, column in columns.items() if name in CONTROLS and column.any()]
     # What is the same for every note cannot be told from the level, and stays as it is.
-    fixed = [name for name in ("melody", "headroom.level") if name in names and columns[name].all()]
+    fixed = [
+        name
+        for name in ("melody", "headroom.level", "overall-level.level")
+        if name in names and columns[name].all()
+    ]
     names = [name for name in names if name not in fixed]
     table = np.array([columns[name] for name in names]).T
     given_db = np.array([note.level_db + piece.tracks[note.voice or 0].volume_db for note in notes])

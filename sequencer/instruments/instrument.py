@@ -23,6 +23,8 @@ class Instrument:
     key_range: tuple[int, int]
     channel: int | None  # None keeps the score's
     half_pedal_channel: int | None
+    half_pedal: bool  # whether it plays the depths between up and down
+    soft_pedal: bool
     percussion: bool
     controllers: bool  # whether it gets programs and controllers besides the pedals
     polyphony: int

@@ -111,6 +111,8 @@ _READERS: dict[str, Callable[[object, str], object]] = {
     "key-range": _range(0, 11),
     "channel": _channel("score"),
     "half-pedal-channel": _channel("none"),
+    "half-pedal": flag,
+    "soft-pedal": flag,
     "percussion": flag,
     "controllers": flag,
     "polyphony": lambda value, what: whole(value, what, 2, 2048),
