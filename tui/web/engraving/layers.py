@@ -1,0 +1,117 @@
+"""Sharing the tracks of a .mus out among staves, bars and layers."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+from statistics import median
+
+from scores.model import Score, Segment, Voice
+
+MIDDLE_C = 60
+_KEYBOARDS = range(1, 9)  # General MIDI's programs
+_MOST_ON_KEYBOARD = 8  # tracks
+_CROSSING = 3  # semitones beyond middle C, past which an inner voice changes staff for a bar
+_FINEST = 3840
+
+
+@dataclass(frozen=True)
+class Sound:
+    """As much of a note or chord as lies in one bar. Places are from the start of the piece."""
+
+    voice: int
+    segment: Segment
+    start_q: Fraction
+    end_q: Fraction
+    opens: bool  # it is the first part of its segment
+    closes: bool
+
+
+Layer = list[list[Sound]]  # one after another; those in one list share a stem
+
+
+@dataclass(frozen=True)
+class Staff:
+    voices: tuple[int, ...]
+    clef: str  # "G" or "F"
+    name: str = ""
+
+
+def exact(quarters: float) -> Fraction:
+    return Fraction(quarters).limit_denominator(_FINEST)
+
+
+def is_keyboard(score: Score) -> bool:
+    voices = score.voices
+    return 1 < len(voices) <= _MOST_ON_KEYBOARD and all(voice.program in _KEYBOARDS for voice in voices)
+
+
+def staves_of(score: Score) -> list[Staff]:
+    """A keyboard's two staves, or else one for each track."""
+    heights = [_height(voice.segments) for voice in score.voices]
+    clefs = ["G" if height >= MIDDLE_C else "F" for height in heights]
+    if not is_keyboard(score):
+        return [Staff((n,), clefs[n], voice.name * (len(heights) > 1)) for n, voice in enumerate(score.voices)]
+    from_top = sorted(range(len(heights)), key=lambda n: -heights[n])
+    cut = min(len(heights) - 1, max(1, min(clefs.count("G"), (len(heights) + 1) // 2)))
+    hands = from_top[:cut], from_top[cut:]
+    return [Staff(tuple(hands[0]), clefs[from_top[0]]), Staff(tuple(hands[1]), clefs[from_top[-1]])]
+
+
+def bars_of(score: Score, staves: Sequence[Staff]) -> Iterator[list[list[Layer]]]:
+    """For each bar, each staff's layers from the top down."""
+    edges_q = [exact(bar.onset_q) for bar in score.bars]
+    bars: list[list[list[Sound]]] = [[[] for _ in score.voices] for _ in edges_q]
+    for number, voice in enumerate(score.voices):
+        for bar, sound in _sounds(number, voice, edges_q):
+            bars[bar][number].append(sound)
+    for voices in bars:
+        placed: list[list[list[Sound]]] = [[] for _ in staves]
+        for home, staff in enumerate(staves):
+            for number in staff.voices:
+                inner = is_keyboard(score) and number not in (staves[0].voices[0], staves[-1].voices[-1])
+                if voices[number]:
+                    placed[_staff_for(voices[number], home) if inner else home].append(voices[number])
+        yield [_layers(lines) for lines in placed]
+
+
+def _height(segments: Sequence[Segment]) -> float:
+    return median([pitch for segment in segments for pitch in segment.pitches] or [MIDDLE_C])
+
+
+def _sounds(number: int, voice: Voice, edges_q: Sequence[Fraction]) -> Iterator[tuple[int, Sound]]:
+    end_q = Fraction(0)
+    for segment in voice.segments:
+        first_q = start_q = end_q
+        end_q += exact(segment.length_ms / segment.unit_ms * 4 / segment.meter[1])
+        while segment.pitches and start_q < end_q:
+            following = bisect_right(edges_q, start_q)
+            cut_q = min([end_q, *edges_q[following : following + 1]])
+            yield following - 1, Sound(number, segment, start_q, cut_q, start_q == first_q, cut_q == end_q)
+            start_q = cut_q
+
+
+def _staff_for(sounds: Sequence[Sound], home: int) -> int:
+    pitches = [pitch for sound in sounds for pitch in sound.segment.pitches]
+    return 0 if min(pitches) > MIDDLE_C + _CROSSING else 1 if max(pitches) < MIDDLE_C - _CROSSING else home
+
+
+def _layers(lines: list[list[Sound]]) -> list[Layer]:
+    """A staff is clear with two layers, so more voices share stems where their rhythms allow."""
+    lines = list(lines)
+    for lower in range(len(lines) - 1, 0, -1):
+        partners = [upper for upper in range(lower) if _fit_together(lines[upper], lines[lower])]
+        if len(lines) > 2 and partners:
+            lines[partners[-1]] = lines[partners[-1]] + lines.pop(lower)
+    in_order = (sorted(line, key=lambda sound: sound.start_q) for line in lines)
+    return [[list(chord) for _, chord in groupby(line, key=lambda s: s.start_q)] for line in in_order]
+
+
+def _fit_together(upper: Sequence[Sound], lower: Sequence[Sound]) -> bool:
+    return all(
+        (a.start_q, a.end_q) == (b.start_q, b.end_q) and set(a.segment.pitches).isdisjoint(b.segment.pitches)
+        for a in upper
+        for b in lower
+        if a.start_q < b.end_q and b.start_q < a.end_q
+    )
