@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from scores.errors import ScoreError
+
 _PLAIN = [Fraction(8, 2**halvings) for halvings in range(10)]  # from a breve to a 256th
 _DOTS = (Fraction(1), Fraction(3, 2), Fraction(7, 4))
 _VALUES = {plain * factor: (plain, dots) for plain in _PLAIN for dots, factor in enumerate(_DOTS)}
@@ -12,8 +14,9 @@ _LONGEST_FIRST = sorted((length for length, (_, dots) in _VALUES.items() if dots
 _MAX_TUPLET = 15
 
 
-class Unwritable(Exception):
-    """The rhythm has no ordinary notation."""
+class Unwritable(ScoreError):
+    def __init__(self) -> None:
+        super().__init__("its rhythm has no ordinary notation")
 
 
 class Span(NamedTuple):
