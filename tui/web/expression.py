@@ -37,14 +37,15 @@ def forecast(timeline: Timeline, settings: Settings) -> Expression:
     rehearsal, notes = settings.rehearsal, timeline.piece.notes
     weights = Weights(timeline, settings.values, settings.options, rehearsal)
     shaper = Shaper(timeline.piece, Styling.of(settings.styling, 0.0))
-    shapes = [shaper.shape(n, weights, weights.tempo, settings.instrument) for n in range(len(notes))]
+    tempo = weights.tempo * rehearsal.speed
+    shapes = [shaper.shape(n, weights, tempo, settings.instrument) for n in range(len(notes))]
     touched = None
     if rehearsal.spotlight:
         values = NEUTRAL | {control.name: settings.values[control.name] for control in MAIN_CONTROLS}
         plain = Weights(timeline, values, settings.options, replace(rehearsal, spotlight=None))
         unstyled, touched = Shaper(timeline.piece, Styling()), []
         for index, (note, shape) in enumerate(zip(notes, shapes, strict=True)):
-            other = unstyled.shape(index, plain, plain.tempo, settings.instrument)
+            other = unstyled.shape(index, plain, tempo, settings.instrument)
             if (
                 abs(shape.level_db - other.level_db) > _LEAST_DB
                 or abs(shape.release_ms - other.release_ms) + shape.error_ms > _LEAST_MS
@@ -56,7 +57,7 @@ def forecast(timeline: Timeline, settings: Settings) -> Expression:
             round(shape.level_db, 1) if rehearsal.sounds(note) else None
             for note, shape in zip(notes, shapes, strict=True)
         ],
-        tempo=tempo_curve(timeline, lambda start, end: weights.duration_ms(start, end) / weights.tempo),
+        tempo=tempo_curve(timeline, lambda start, end: weights.duration_ms(start, end) / tempo),
         touched=touched,
     )
 

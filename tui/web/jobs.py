@@ -11,12 +11,7 @@ from tui.web.expression import Settings
 
 PATIENCE_S = 90.0  # for each result
 
-
-@dataclass(frozen=True)
-class Music:
-    piece: bytes  # pickled once, since it is sent with every job
-    repeats: bool = True
-    movement: Any = None
+Music = bytes  # a Piece, pickled once, since it goes with every job
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The music stand as its owner sees it. The server has a process of its own, and two threads here pass it
 the engine's news and take back its commands."""
 
-import argparse
 import pickle
 import sys
 import threading
@@ -15,7 +14,6 @@ from sequencer.outputs.output import SYNTH
 from sequencer.synth.speaker import Speaker
 from tui.web.address import parse_address
 from tui.web.child import Child
-from tui.web.jobs import Music
 from tui.web.news import Setup
 from tui.web.qr import qr_lines
 
@@ -27,10 +25,10 @@ _BLACK_ON_WHITE = "\x1b[38;5;16;48;5;231m{}\x1b[0m"
 class MusicStand:
     """Serves from now until it is closed. Raises SettingsError or OutputError."""
 
-    def __init__(self, session: Session, address: str, args: argparse.Namespace) -> None:
-        """`address` is PORT or HOST:PORT, and `args` says how the scores are read."""
+    def __init__(self, session: Session, address: str) -> None:
+        """`address` is PORT or HOST:PORT."""
         wanted = parse_address(address)
-        self._session, self._args, self._closed = session, args, False
+        self._session, self._closed = session, False
         self._server = Child("tui.web.server.main")
         try:
             self._server.send(wanted)
@@ -74,7 +72,7 @@ class MusicStand:
                 report = session.report
                 if session.piece is not piece:
                     piece = session.piece
-                    self._server.send(Music.of(pickle.dumps(piece), self._args))
+                    self._server.send(pickle.dumps(piece))
                 late_ms = Speaker.latency_ms if report.output == SYNTH else 0.0
                 if (latest := Setup(session.pad, session.styling, session.instrument, late_ms)) != setup:
                     self._server.send(setup := latest)

@@ -38,7 +38,7 @@ def results_of(job: Job) -> Iterator[object]:
 
 @lru_cache(maxsize=1)
 def _piece(music: Music) -> Piece:
-    piece: Piece = pickle.loads(music.piece)
+    piece: Piece = pickle.loads(music)
     return piece
 
 
@@ -57,7 +57,7 @@ def _notation(music: Music) -> tuple[str, str, Sequence[Note]] | None:
         text, notes = mei_of(read_score(path))
         return text, "mei", notes
     if path.suffix.lower() == ".musicxml":  # TEMPORARY
-        return path.read_text(), "musicxml", read_score(path, repeats=music.repeats).notes
+        return path.read_text(), "musicxml", read_score(path, repeats=_piece(music).reading.repeats).notes
     return None
 
 

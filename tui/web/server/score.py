@@ -39,13 +39,13 @@ class Score:
         parts = self._parts.get(width, [])
         return await asyncio.shield(parts[number]) if number < len(parts) else None
 
-    async def expression(self, settings: Callable[[], Settings]) -> bytes | None:
+    async def expression(self, settings: Settings) -> bytes | None:
         """However many pages ask, one forecast is made at a time."""
         if self._forecast and not self._forecast[1].done():
             await asyncio.shield(self._forecast[1])
-        if not self._forecast or (self._forecast[1].done() and self._forecast[0] != settings()):
-            wanted, result = self._forecast = settings(), self._loop.create_future()
-            self._start(lambda: self._foretell(wanted, result))
+        if not self._forecast or (self._forecast[1].done() and self._forecast[0] != settings):
+            _, result = self._forecast = settings, self._loop.create_future()
+            self._start(lambda: self._foretell(settings, result))
         return await asyncio.shield(self._forecast[1])
 
     def close(self) -> None:
