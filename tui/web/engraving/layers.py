@@ -2,17 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
-from statistics import median
+from statistics import fmean, median
 
 from scores.model import Score, Segment, Voice
 
 MIDDLE_C = 60
 _KEYBOARDS = range(1, 9)  # General MIDI's programs
 _MOST_ON_KEYBOARD = 8  # tracks
-_CROSSING = 3  # semitones beyond middle C, past which an inner voice changes staff for a bar
+_CROSSING = 4  # semitones beyond middle C, past which an inner voice changes staff for a bar
 _FINEST = 3840
 
 
@@ -52,7 +52,9 @@ def staves_of(score: Score) -> list[Staff]:
     heights = [_height(voice.segments) for voice in score.voices]
     clefs = ["G" if height >= MIDDLE_C else "F" for height in heights]
     if not is_keyboard(score):
-        return [Staff((n,), clefs[n], voice.name * (len(heights) > 1)) for n, voice in enumerate(score.voices)]
+        return [
+            Staff((n,), clefs[n], voice.name * (len(heights) > 1)) for n, voice in enumerate(score.voices)
+        ]
     from_top = sorted(range(len(heights)), key=lambda n: -heights[n])
     cut = min(len(heights) - 1, max(1, min(clefs.count("G"), (len(heights) + 1) // 2)))
     hands = from_top[:cut], from_top[cut:]
@@ -80,11 +82,22 @@ def _height(segments: Sequence[Segment]) -> float:
     return median([pitch for segment in segments for pitch in segment.pitches] or [MIDDLE_C])
 
 
+def _joined(voice: Voice) -> Iterator[tuple[Segment, Fraction]]:
+    """Each segment and its length, with ties joined: many are there only to share another track's onsets."""
+    held: list[Segment] = []
+    for segment in voice.segments:
+        held.append(segment)
+        if not segment.tied or segment is voice.segments[-1]:
+            marks = segment.marks.union(*(part.marks - {"staccato"} for part in held))
+            length_q = sum(exact(part.length_ms / part.unit_ms * 4 / part.meter[1]) for part in held)
+            yield replace(held[0], marks=marks), Fraction(length_q)
+            held = []
+
+
 def _sounds(number: int, voice: Voice, edges_q: Sequence[Fraction]) -> Iterator[tuple[int, Sound]]:
     end_q = Fraction(0)
-    for segment in voice.segments:
-        first_q = start_q = end_q
-        end_q += exact(segment.length_ms / segment.unit_ms * 4 / segment.meter[1])
+    for segment, length_q in _joined(voice):
+        first_q, start_q, end_q = end_q, end_q, end_q + length_q
         while segment.pitches and start_q < end_q:
             following = bisect_right(edges_q, start_q)
             cut_q = min([end_q, *edges_q[following : following + 1]])
@@ -93,8 +106,8 @@ def _sounds(number: int, voice: Voice, edges_q: Sequence[Fraction]) -> Iterator[
 
 
 def _staff_for(sounds: Sequence[Sound], home: int) -> int:
-    pitches = [pitch for sound in sounds for pitch in sound.segment.pitches]
-    return 0 if min(pitches) > MIDDLE_C + _CROSSING else 1 if max(pitches) < MIDDLE_C - _CROSSING else home
+    height = fmean(pitch for sound in sounds for pitch in sound.segment.pitches)
+    return 0 if height > MIDDLE_C + _CROSSING else 1 if height < MIDDLE_C - _CROSSING else home
 
 
 def _layers(lines: list[list[Sound]]) -> list[Layer]:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from scores.model import Bar, Note, Score
 from tui.web.engraving import rhythm, signs
-from tui.web.engraving.layers import Layer, Sound, Staff, bars_of, exact, is_keyboard, staves_of
+from tui.web.engraving.layers import Layer, Staff, bars_of, exact, is_keyboard, staves_of
 from tui.web.engraving.signs import XML_ID, Written
 
 _CLEF_LINES = {"G": "2", "F": "4"}
@@ -90,7 +90,9 @@ class _Writer:
             for pitch, head in each.heads.items()
         }
 
-    def _fill(self, element: Element, layer: Layer, rest: str, place: tuple[Element, int, str | None]) -> None:
+    def _fill(
+        self, element: Element, layer: Layer, rest: str, place: tuple[Element, int, str | None]
+    ) -> None:
         bar, written = self._staves[-1]
         beats, unit = bar.meter
         beat_q = Fraction(4, unit) * (3 if beats % 3 == 0 and (beats > 3 or unit > 4) else 1)
@@ -100,7 +102,9 @@ class _Writer:
         spans = list(rhythm.with_rests(list(chords), skipped_q, skipped_q + exact(bar.length_q), beat_q))
         runs = list(rhythm.runs(spans, beat_q))
         for plain, neighbours in groupby(runs, key=lambda run: run.tuplet is None):
-            joined = [rhythm.Run([v for run in neighbours for v in run.values], None)] if plain else neighbours
+            joined = (
+                [rhythm.Run([v for run in neighbours for v in run.values], None)] if plain else neighbours
+            )
             for values, tuplet in joined:
                 parent = element
                 if tuplet:
@@ -130,12 +134,8 @@ class _Writer:
             for pitch in dict.fromkeys(part.sound.segment.pitches):
                 part.heads[pitch] = chord if alone else SubElement(chord, "note")
                 part.heads[pitch].set(XML_ID, next(self._ids))
-        if any(part.last and _is_staccato(part.sound) for part in parts):
+        if any(part.last and "staccato" in part.sound.segment.marks for part in parts):
             SubElement(chord, "artic", artic="stacc")
-
-
-def _is_staccato(sound: Sound) -> bool:
-    return "staccato" in sound.segment.marks and not sound.segment.tied
 
 
 def _beam(value: rhythm.Value, beat_q: Fraction) -> int | None:

@@ -77,16 +77,26 @@ def _values(span: Span, stretch: Fraction, beat_q: Fraction) -> Iterator[Value]:
     while start_q < span.end_q:
         left_q = (span.end_q - start_q) * stretch
         fitting = [length_q for length_q in _LONGEST_FIRST if length_q <= left_q]
-        if left_q in _VALUES and (stretch > 1 or not span.is_rest):
+        if left_q in _VALUES and (stretch > 1 or (not span.is_rest and _shows_beat(start_q, left_q, beat_q))):
             best = [left_q]
         elif span.is_rest:
             best = [length_q for length_q in fitting if _suits_rest(start_q, length_q, beat_q)]
         else:
-            best = [length_q for length_q in fitting if (start_q + length_q) % beat_q == 0]
+            on_beat = [length_q for length_q in fitting if (start_q + length_q) % beat_q == 0]
+            best = [length_q for length_q in on_beat if _shows_beat(start_q, length_q, beat_q)]
         if not (choices := best or fitting):
             raise Unwritable
         yield Value(span, start_q, *_VALUES[choices[0]])
         start_q += choices[0] / stretch
+
+
+def _shows_beat(start_q: Fraction, length_q: Fraction, beat_q: Fraction) -> bool:
+    """Whether one value may stand for a note. Only a simple meter's plain syncopation crosses a beat."""
+    if start_q % beat_q + length_q <= beat_q:
+        return True
+    if beat_q not in _PLAIN:
+        return start_q % beat_q == length_q % beat_q == 0
+    return start_q % beat_q == 0 or (2 * start_q % beat_q == 0 and length_q in (beat_q, beat_q * 3 / 2))
 
 
 def _suits_rest(start_q: Fraction, length_q: Fraction, beat_q: Fraction) -> bool:

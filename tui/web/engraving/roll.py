@@ -43,7 +43,10 @@ def roll_lines(piece: Piece, width: int) -> Iterator[Line]:
 def _in_lines(measures: Sequence[Measure], line_ms: float) -> Iterator[list[Measure]]:
     line: list[Measure] = []
     for measure in measures:
-        if line and measure.end_ms - line[0].start_ms > 1.3 * line_ms - (measure.end_ms - measure.start_ms) / 4:
+        if (
+            line
+            and measure.end_ms - line[0].start_ms > 1.3 * line_ms - (measure.end_ms - measure.start_ms) / 4
+        ):
             yield line
             line = []
         line.append(measure)

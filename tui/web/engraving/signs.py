@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
-from scores.model import Score
+from scores.model import Score, Segment
 from scores.mus_values import DYNAMICS_DB
 from scores.spelling import pitch_class
 from tui.web.engraving.layers import Sound
@@ -53,7 +53,7 @@ def spell(written: Iterable[Written], sharps: int, tied: set[Element]) -> None:
     in_key = dict.fromkeys(_FIFTHS[:sharps] if sharps >= 0 else _FIFTHS[sharps:], 1 if sharps > 0 else -1)
     in_bar: dict[tuple[str, int], int] = {}
     for each in sorted(written, key=lambda each: each.start_q):
-        for pitch, tone in zip(each.sound.segment.pitches, each.sound.segment.tones, strict=True):
+        for pitch, tone in zip(each.sound.segment.pitches, _tones(each.sound.segment, sharps), strict=True):
             head, letter, alteration = each.heads[pitch], tone[0], _alteration(tone)
             octave = (pitch - alteration - pitch_class(letter)) // 12 - 1
             head.attrib |= {"pname": letter.lower(), "oct": str(octave)}
@@ -67,8 +67,8 @@ def add_ties(voice: Iterable[Written]) -> set[Element]:
     held: set[Element] = set()
     before = None
     for each in voice:
-        if before and before.sound.end_q >= each.start_q and (before.sound.segment.tied or not before.last):
-            for pitch in before.heads.keys() & each.heads.keys():
+        if before and not before.last:
+            for pitch in each.heads:
                 start, end = (f"#{side.heads[pitch].attrib[XML_ID]}" for side in (before, each))
                 SubElement(before.measure, "tie", startid=start, endid=end)
                 held.add(each.heads[pitch])
@@ -84,7 +84,7 @@ def add_slurs(voice: Iterable[Written]) -> None:
             slur = SubElement(start.measure, "slur", startid=start.target, endid=each.target)
             slur.attrib |= {"curvedir": start.side} if start.side else {}
             start = None
-        if not start and "slur-start" in marks and (each.last if "slur-end" in marks else each.first):
+        if "slur-start" in marks and (each.last if "slur-end" in marks else each.first):
             start = each
 
 
@@ -97,9 +97,16 @@ def add_dynamics(score: Score, first_voice: Iterable[Written]) -> None:
     for each in first_voice:
         name = _DYNAMICS.get(levels_db.get(each.sound.segment.onset_ms, float("nan")))
         if name and name != shown:
-            mark = SubElement(each.measure, "dynam", startid=each.target, staff=str(each.staff), place="below")
+            mark = SubElement(
+                each.measure, "dynam", startid=each.target, staff=str(each.staff), place="below"
+            )
             mark.text = shown = name
 
 
 def _alteration(tone: str) -> int:
     return tone.count("#", 1) - tone.count("b", 1)
+
+
+def _tones(segment: Segment, sharps: int) -> list[str]:  # TEMPORARY
+    names = "C C# D D# E F F# G G# A A# B" if sharps > 0 else "C C# D Eb E F F# G Ab A Bb B"
+    return [names.split()[pitch % 12] for pitch in segment.pitches]

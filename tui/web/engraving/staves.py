@@ -30,9 +30,10 @@ _OPTIONS = {
     "pageMarginBottom": 10,
     "pageMarginLeft": _MARGIN,
     "pageMarginRight": _MARGIN // 2,
-    "pageMarginTop": 0,
+    "pageMarginTop": _MARGIN // 2,
     "smuflTextFont": "none",
-    "spacingStaff": 8,
+    "spacingLinear": 0.28,
+    "spacingStaff": 9,
     "svgFormatRaw": True,
     "svgRemoveXlink": True,
     "systemMaxPerPage": 1,
@@ -61,8 +62,10 @@ def _line(page: Any, measures: list[Any], placing: Placing, number: int) -> Line
     bars: list[BarPass] = []
     heights = []
     for measure in measures:
-        rules = [_numbers(path.get("d")) for staff in _groups(measure, "staff") for path in staff.findall("path")]
-        heights += [rule[1] for rule in rules]
+        rules = [
+            _numbers(path.get("d")) for staff in _groups(measure, "staff") for path in staff.findall("path")
+        ]
+        heights += [rule[1] + _MARGIN // 2 * _UNITS for rule in rules]
         edges = [x + _MARGIN * _UNITS for rule in rules for x in rule[::2]] or [0]
         bars += (_bar(visit, min(edges), max(edges), places) for visit in placing.visits[measure.get("id")])
     _, _, width, height = _numbers(page.find("svg").get("viewBox"))

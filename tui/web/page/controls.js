@@ -56,7 +56,10 @@ export class Pad {
       element.setPointerCapture(event.pointerId);
       drag(event);
     });
-    element.addEventListener("pointermove", (event) => element.hasPointerCapture(event.pointerId) && drag(event));
+    element.addEventListener(
+      "pointermove",
+      (event) => element.hasPointerCapture(event.pointerId) && drag(event),
+    );
     element.addEventListener("keydown", (event) => {
       const [arrow, step] = [ARROWS[event.key], event.shiftKey ? FINE_STEP : STEP];
       if (!arrow && event.key !== "0") return;
@@ -66,12 +69,14 @@ export class Pad {
   }
 
   label({ corners, marks }) {
-    const placed = (className) => ([name, x, y]) => {
-      const label = made("span", { className }, name);
-      label.style.setProperty("--x", (x + 1) / 2);
-      label.style.setProperty("--y", (1 - y) / 2);
-      return label;
-    };
+    const placed =
+      (className) =>
+      ([name, x, y]) => {
+        const label = made("span", { className }, name);
+        label.style.setProperty("--x", (x + 1) / 2);
+        label.style.setProperty("--y", (1 - y) / 2);
+        return label;
+      };
     this.element.replaceChildren(...marks.map(placed("mark")), ...corners.map(placed("corner")), this.#dot);
   }
 

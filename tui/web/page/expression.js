@@ -2,11 +2,11 @@
 
 import { between, nearestPass } from "./places.js";
 
-export const CURVE_HEIGHT = 900;
+export const CURVE_HEIGHT = 1100;
 
 const SHADES = ["#3b4cc8", "#0b8ab8", "#18904f", "#c98400", "#d11f2f"];
 const [SOFTEST_DB, LOUDEST_DB] = [-13, 9];
-const LEAST_RANGE = Math.log(1.3); // of the tempo, each way from the written one
+const LEAST_RANGE = Math.log(1.2); // of the tempo, each way from the written one
 const SVG = "http://www.w3.org/2000/svg";
 
 export function shadeOf(levelDb) {
@@ -14,7 +14,8 @@ export function shadeOf(levelDb) {
   const index = Math.min(SHADES.length - 2, Math.floor(share * (SHADES.length - 1)));
   const [from, to] = SHADES.slice(index, index + 2);
   const part = (colour, at) => Number.parseInt(colour.slice(at, at + 2), 16);
-  const mixed = (at) => part(from, at) + (part(to, at) - part(from, at)) * (share * (SHADES.length - 1) - index);
+  const mixed = (at) =>
+    part(from, at) + (part(to, at) - part(from, at)) * (share * (SHADES.length - 1) - index);
   return `rgb(${[1, 3, 5].map((at) => Math.round(mixed(at))).join(",")})`;
 }
 

@@ -72,7 +72,8 @@ export class ExpressionLoader {
 
   async update() {
     const { edition, revision, spotlight, silences } = this.state;
-    const wanted = edition && revision && (this.shown || spotlight || silences) ? `${edition}/${revision}` : "";
+    const wanted =
+      edition && revision && (this.shown || spotlight || silences) ? `${edition}/${revision}` : "";
     if (!wanted || !this.#have.startsWith(`${edition}/`)) [this.#have, this.#expression] = ["", null];
     this.score.express(this.#expression, this.shown);
     if (wanted === this.#have || this.#busy) return;

@@ -92,7 +92,11 @@ export class Score {
   barUnder(x, y, positionMs = this.positionMs) {
     const line = this.lines.find((each) => y < each.element.getBoundingClientRect().bottom);
     if (!line) return undefined;
-    return this.places.barUnder(line, (x - line.element.getBoundingClientRect().left) / line.scale, positionMs);
+    return this.places.barUnder(
+      line,
+      (x - line.element.getBoundingClientRect().left) / line.scale,
+      positionMs,
+    );
   }
 
   #browse() {

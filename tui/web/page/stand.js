@@ -43,8 +43,10 @@ function take(changes) {
   if (has("place")) playhead.take(state.place);
   if (has("pad")) pad.label(state.pad);
   if (has("point")) pad.echo.take(state.point);
-  if (has("positions", "piece")) for (const [row, echo] of sliders.entries()) echo.take(state.positions?.[row]);
-  if (has("muted", "piece")) for (const [row, button] of [...$("voices").children].entries()) press(button, state.muted?.[row]);
+  if (has("positions", "piece"))
+    for (const [row, echo] of sliders.entries()) echo.take(state.positions?.[row]);
+  if (has("muted", "piece"))
+    for (const [row, button] of [...$("voices").children].entries()) press(button, state.muted?.[row]);
   if (has("comparing")) press($("compare"), state.comparing);
   if (has("remark")) setText($("remark"), state.remark);
   if (has("spotlight", "piece")) {
@@ -68,10 +70,13 @@ function showPiece({ title, voices, rules, sliders: wanted }) {
   const rows = wanted.map((each, row) => slider(each, (position) => send("slider", row, position)));
   sliders = rows.map(([, echo]) => echo);
   $("sliders").replaceChildren(...rows.map(([element]) => element));
-  const mute = (name, row) => made("button", { onclick: () => send("mute", row, state.muted[row] ? 0 : 1) }, name);
+  const mute = (name, row) =>
+    made("button", { onclick: () => send("mute", row, state.muted[row] ? 0 : 1) }, name);
   $("voices").replaceChildren(...voices.map(mute));
   const options = [{ number: -1, label: "No rule" }, ...rules];
-  $("spotlight").replaceChildren(...options.map(({ number, label }) => made("option", { value: number }, label)));
+  $("spotlight").replaceChildren(
+    ...options.map(({ number, label }) => made("option", { value: number }, label)),
+  );
 }
 
 function draw() {
@@ -158,7 +163,12 @@ function stayAwake() {
 $("expression").onclick = showExpression;
 $("larger").onclick = () => lines.zoom(1);
 $("smaller").onclick = () => lines.zoom(-1);
-listenForKeys({ e: showExpression, "+": $("larger").onclick, "=": $("larger").onclick, "-": $("smaller").onclick });
+listenForKeys({
+  e: showExpression,
+  "+": $("larger").onclick,
+  "=": $("larger").onclick,
+  "-": $("smaller").onclick,
+});
 document.addEventListener("visibilitychange", stayAwake);
 stayAwake();
 requestAnimationFrame(draw);

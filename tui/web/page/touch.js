@@ -12,7 +12,8 @@ export function listenForTouch(score, { go, loop, shownLoop }) {
   };
   element.addEventListener("pointerdown", (event) => {
     const onScrollbar = event.target === element && event.offsetX >= element.clientWidth;
-    const bar = event.isPrimary && !event.button && !onScrollbar && score.barUnder(event.clientX, event.clientY);
+    const bar =
+      event.isPrimary && !event.button && !onScrollbar && score.barUnder(event.clientX, event.clientY);
     press = bar ? { bar, x: event.clientX, y: event.clientY, dragged: false } : null;
     if (press) element.setPointerCapture(event.pointerId);
   });

@@ -14,7 +14,10 @@ from websockets.frames import CloseCode
 from tui.web.server.access import Role
 from tui.web.server.limits import Allowance
 
-MAX_PAGES: dict[Role, int] = {"control": 40, "view": 120}  # apart, so that a class cannot shut out its teacher
+MAX_PAGES: dict[Role, int] = {
+    "control": 40,
+    "view": 120,
+}  # apart, so that a class cannot shut out its teacher
 MESSAGES_PER_S, BURST = 200, 500
 HEARTBEAT_S = 2.0  # by which a page knows that it is still connected
 

@@ -80,7 +80,9 @@ class Relay:
             self._place = place
         self.pages.publish({"place": self._place._asdict(), **state.shared_state(snapshot)})
         self.pages.publish(state.control_state(snapshot, self._groups), to_viewers=False)
-        settings = Settings(snapshot.values, snapshot.options, snapshot.rehearsal, setup.styling, setup.instrument)
+        settings = Settings(
+            snapshot.values, snapshot.options, snapshot.rehearsal, setup.styling, setup.instrument
+        )
         if settings != self._latest:
             self._latest = settings
             self._revising.do(partial(self._revise, settings))

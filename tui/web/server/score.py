@@ -20,7 +20,9 @@ Part = asyncio.Future[bytes | None]  # gzipped JSON; None if there is no such pa
 
 
 class Score:
-    def __init__(self, music: Music, when_unreadable: Callable[[str], None], *, as_roll: bool = False) -> None:
+    def __init__(
+        self, music: Music, when_unreadable: Callable[[str], None], *, as_roll: bool = False
+    ) -> None:
         """`when_unreadable` is told why, if the notation cannot be engraved."""
         self.music, self.as_roll, self._when_unreadable = music, as_roll, when_unreadable
         self._loop = asyncio.get_running_loop()

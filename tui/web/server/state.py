@@ -81,7 +81,8 @@ def shared_state(snapshot: Snapshot) -> dict[str, Any]:
         "loop": snapshot.rehearsal.loop,
         "setting": snapshot.setting,
         "silences": bool(snapshot.rehearsal.mute or snapshot.rehearsal.solo),
-        "spotlight": spotlit and {"number": RULES.index(spotlit), "text": f"{spotlit.label}: {spotlit.sentence}"},
+        "spotlight": spotlit
+        and {"number": RULES.index(spotlit), "text": f"{spotlit.label}: {spotlit.sentence}"},
     }
 
 
