@@ -33,6 +33,7 @@ from tui.web.versions import clock_of, expression_of, versions_named
 WIDTHS = (10_500, 20_000)  # for a phone, and for anything larger
 MAX_MINUTES = 60  # of sound, all versions together
 _SCRIPTS = ("places.js", "expression.js", "line.js", "score.js", "touch.js", "versions.js", "lesson.js")
+_LESS_THAN = "\\u003c"  # so that no title or lyric can end the element that holds it
 _MAILED_BYTES = 20 * 2**20
 
 
@@ -110,9 +111,6 @@ def _page(data: dict[str, Any]) -> str:
         "script": f'<script type="module">{script}</script>',
     }
     return Template((FOLDER / "lesson.html").read_text("utf-8")).substitute(parts)
-
-
-_LESS_THAN = "\\u003c"  # so that no title or lyric can end the element that holds it
 
 
 def _hash(text: str) -> str:

@@ -56,7 +56,7 @@ def _notation(music: Music) -> tuple[str, str, Sequence[Note]] | None:
     if path.suffix.lower() == ".mus":
         text, notes = mei_of(read_score(path))
         return text, "mei", notes
-    if path.suffix.lower() == ".musicxml":  # TEMPORARY
+    if path.suffix.lower() == ".musicxml":
         return path.read_text(), "musicxml", read_score(path, repeats=_piece(music).reading.repeats).notes
     return None
 

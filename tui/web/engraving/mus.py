@@ -1,7 +1,7 @@
 """A Director Musices score as MEI. It has note values and spellings, but no staves, beams or ties."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count, groupby
@@ -100,30 +100,17 @@ class _Writer:
         origin_q = exact(bar.onset_q) - skipped_q
         chords = {rhythm.Span(c[0].start_q - origin_q, c[0].end_q - origin_q, False): c for c in layer}
         spans = list(rhythm.with_rests(list(chords), skipped_q, skipped_q + exact(bar.length_q), beat_q))
-        runs = list(rhythm.runs(spans, beat_q))
-        for plain, neighbours in groupby(runs, key=lambda run: run.tuplet is None):
-            joined = (
-                [rhythm.Run([v for run in neighbours for v in run.values], None)] if plain else neighbours
-            )
-            for values, tuplet in joined:
-                parent = element
-                if tuplet:
-                    parent = SubElement(element, "tuplet", num=str(tuplet[0]), numbase=str(tuplet[1]))
-                last_values = {value.span: value for value in values}
-                for beat, group in groupby(values, key=lambda value: _beam(value, beat_q)):
-                    beamed = list(group)
-                    holder = SubElement(parent, "beam") if beat is not None and len(beamed) > 1 else parent
-                    for value in beamed:
-                        if value.span.is_rest:
-                            SubElement(holder, rest, _duration(value))
-                            continue
-                        first, last = value.start_q == value.span.start_q, value is last_values[value.span]
-                        parts = [
-                            Written(s, origin_q + value.start_q, first and s.opens, last and s.closes, *place)
-                            for s in chords[value.span]
-                        ]
-                        self._add_chord(holder, value, parts)
-                        written += parts
+        for holder, value in _beamed(element, rhythm.runs(spans, beat_q), beat_q):
+            if value.span.is_rest:
+                SubElement(holder, rest, _duration(value))
+                continue
+            first, last = value.start_q == value.span.start_q, value.end_q == value.span.end_q
+            parts = [
+                Written(sound, origin_q + value.start_q, first and sound.opens, last and sound.closes, *place)
+                for sound in chords[value.span]
+            ]
+            self._add_chord(holder, value, parts)
+            written += parts
 
     def _add_chord(self, holder: Element, value: rhythm.Value, parts: Sequence[Written]) -> None:
         alone = sum(len(set(part.sound.segment.pitches)) for part in parts) == 1
@@ -138,9 +125,20 @@ class _Writer:
             SubElement(chord, "artic", artic="stacc")
 
 
-def _beam(value: rhythm.Value, beat_q: Fraction) -> int | None:
-    """The beat whose beam a value goes under."""
-    return None if value.span.is_rest or value.plain_q >= 1 else value.start_q // max(beat_q, 1)
+def _beamed(
+    layer: Element, runs: Sequence[rhythm.Run], beat_q: Fraction
+) -> Iterator[tuple[Element, rhythm.Value]]:
+    """Yield each value with the tuplet, beam or layer that is to hold it."""
+
+    def beam_of(value: rhythm.Value) -> int | None:
+        return None if value.span.is_rest or value.plain_q >= 1 else value.start_q // max(beat_q, Fraction(1))
+
+    for values, tuplet in runs:
+        parent = SubElement(layer, "tuplet", num=str(tuplet[0]), numbase=str(tuplet[1])) if tuplet else layer
+        for beam, group in groupby(values, key=beam_of):
+            beamed = list(group)
+            holder = SubElement(parent, "beam") if beam is not None and len(beamed) > 1 else parent
+            yield from ((holder, value) for value in beamed)
 
 
 def _duration(value: rhythm.Value) -> dict[str, str]:

@@ -65,7 +65,7 @@ class Placing:
 def _visits(
     grid: Grid, notes: Sequence[Note], homes: dict[str, int], count: int
 ) -> Iterator[tuple[int, Visit]]:
-    """Yield each drawn measure's index as it is played. One in which no note starts goes by its neighbours."""
+    """Yield each drawn measure's index as it is played. One with no onset goes by its neighbours."""
     found: list[dict[int, list[Note]]] = [{} for _ in grid.measures]
     for note in sorted(notes, key=lambda note: note.onset_ms):
         if note.length_ms:  # a grace note may be drawn in the bar before its main note's

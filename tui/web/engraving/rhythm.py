@@ -32,6 +32,7 @@ class Value(NamedTuple):
 
     span: Span
     start_q: Fraction
+    end_q: Fraction
     plain_q: Fraction  # without its dots or its tuplet
     dots: int
 
@@ -54,8 +55,9 @@ def with_rests(notes: Sequence[Span], start_q: Fraction, end_q: Fraction, beat_q
             start_q = note.end_q
 
 
-def runs(spans: Sequence[Span], beat_q: Fraction) -> Iterator[Run]:
+def runs(spans: Sequence[Span], beat_q: Fraction) -> list[Run]:
     """Spell the spans of a bar, which follow one another without a gap. Raises Unwritable."""
+    found: list[Run] = []
     waiting: list[Span] = []
     for span in spans:
         waiting.append(span)
@@ -65,11 +67,13 @@ def runs(spans: Sequence[Span], beat_q: Fraction) -> Iterator[Run]:
         if count > _MAX_TUPLET:
             raise Unwritable
         usual = 2 ** (count.bit_length() - 1)
-        values = [v for each in waiting for v in _values(each, Fraction(count, usual), beat_q)]
-        yield Run(values, (count, usual) if count > 1 else None)
+        if count > 1 or not found or found[-1].tuplet:
+            found.append(Run([], (count, usual) if count > 1 else None))
+        found[-1].values.extend(v for each in waiting for v in _values(each, Fraction(count, usual), beat_q))
         waiting = []
     if waiting:
         raise Unwritable
+    return found
 
 
 def _values(span: Span, stretch: Fraction, beat_q: Fraction) -> Iterator[Value]:
@@ -86,8 +90,7 @@ def _values(span: Span, stretch: Fraction, beat_q: Fraction) -> Iterator[Value]:
             best = [length_q for length_q in on_beat if _shows_beat(start_q, length_q, beat_q)]
         if not (choices := best or fitting):
             raise Unwritable
-        yield Value(span, start_q, *_VALUES[choices[0]])
-        start_q += choices[0] / stretch
+        yield Value(span, start_q, start_q := start_q + choices[0] / stretch, *_VALUES[choices[0]])
 
 
 def _shows_beat(start_q: Fraction, length_q: Fraction, beat_q: Fraction) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
-from scores.model import Score, Segment
+from scores.model import Score
 from scores.mus_values import DYNAMICS_DB
 from scores.spelling import pitch_class
 from tui.web.engraving.layers import Sound
@@ -53,7 +53,7 @@ def spell(written: Iterable[Written], sharps: int, tied: set[Element]) -> None:
     in_key = dict.fromkeys(_FIFTHS[:sharps] if sharps >= 0 else _FIFTHS[sharps:], 1 if sharps > 0 else -1)
     in_bar: dict[tuple[str, int], int] = {}
     for each in sorted(written, key=lambda each: each.start_q):
-        for pitch, tone in zip(each.sound.segment.pitches, _tones(each.sound.segment, sharps), strict=True):
+        for pitch, tone in zip(each.sound.segment.pitches, each.sound.segment.tones, strict=True):
             head, letter, alteration = each.heads[pitch], tone[0], _alteration(tone)
             octave = (pitch - alteration - pitch_class(letter)) // 12 - 1
             head.attrib |= {"pname": letter.lower(), "oct": str(octave)}
@@ -105,8 +105,3 @@ def add_dynamics(score: Score, first_voice: Iterable[Written]) -> None:
 
 def _alteration(tone: str) -> int:
     return tone.count("#", 1) - tone.count("b", 1)
-
-
-def _tones(segment: Segment, sharps: int) -> list[str]:  # TEMPORARY
-    names = "C C# D D# E F F# G G# A A# B" if sharps > 0 else "C C# D Eb E F F# G Ab A Bb B"
-    return [names.split()[pitch % 12] for pitch in segment.pitches]

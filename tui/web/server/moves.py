@@ -67,7 +67,7 @@ def commands_for(
         case "step", float(bars):
             return _going_to(grid.index_at(snapshot.position_ms + SNAP_MS) + int(bars), snapshot, timeline)
         case "loop", float(one_ms), float(other_ms):
-            return _looping(*sorted((one_ms, other_ms)), snapshot, timeline)
+            return _looping(min(one_ms, other_ms), max(one_ms, other_ms), snapshot, timeline)
         case (str(word),) if word in _PLAIN:
             return [_PLAIN[word]]
     return []

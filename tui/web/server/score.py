@@ -67,7 +67,7 @@ class Score:
 
         threading.Thread(target=run, daemon=True).start()
 
-    def _hand_over(self, function: Callable[..., None], *arguments: Any) -> None:
+    def _hand_over(self, function: Callable[..., object], *arguments: Any) -> None:
         with suppress(RuntimeError):  # the loop has ended
             self._loop.call_soon_threadsafe(lambda: self._closed or function(*arguments))
 
