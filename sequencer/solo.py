@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+MAX_LATENCY_MS = 2000
+
 
 class Stretch(NamedTuple):
     """How a player times the step from one chord of their part to the next."""
@@ -35,3 +37,9 @@ class Accompany:
 class SoloNote:
     pitch: int
     velocity: int  # 0 when the key rises
+
+
+def solo_note(data: bytes) -> SoloNote | None:
+    """The note that a MIDI message strikes or lifts, on any channel."""
+    kind = data[0] >> 4
+    return SoloNote(data[1], data[2] if kind == 0x9 else 0) if kind in (0x8, 0x9) else None

@@ -5,18 +5,19 @@ from dataclasses import replace
 
 from sequencer.engine.performer import Performer, Sounding
 from sequencer.engine.transport import Transport
-from sequencer.events import UNDER_WAY, Message
+from sequencer.events import AT_REST, UNDER_WAY, Message
 from sequencer.expression.weights import Weights
 from sequencer.following.flood import Flood
 from sequencer.following.follower import TIGHT_LAG_MS, Arrival, Follower
 from sequencer.following.part import Part
 from sequencer.following.timing import by_chord
+from sequencer.instruments.instrument import Instrument
 from sequencer.rehearsal import Rehearsal
 from sequencer.solo import Accompany, SoloNote, Timing
 
 _TOO_LATE_MS = 250.0  # a note that the soloist has left this far behind, and that would be over, is left out
 _SKIP_MS = 1000.0  # of the score: over more than this we jump, rather than pass each place
-_AFRESH_MS = 1500.0  # of silence after the end, before a key starts the piece again
+_AFRESH_MS = 1500.0  # of silence after the end or a stop, before a key starts the piece again
 
 
 def transport_for(mode: Accompany, old: Transport, out: list[Message], now_ms: float) -> Transport:
@@ -40,6 +41,7 @@ class Accompanist(Transport):
         self._follower = Follower(part, weights, by_chord(mode.timing, part), practice=mode.practice)
         self._flood = Flood()
         self._first_note = min(part.notes)
+        self._own_instrument: Instrument | None = None  # while one with the latency given plays
         self._due_ms = math.inf
         self._pressed_ms = -math.inf
         self._has_let_go = False
@@ -47,11 +49,6 @@ class Accompanist(Transport):
     @property
     def next_ms(self) -> float:
         return self._wake_ms if self._wake_ms < math.inf or self.state not in UNDER_WAY else self._due_ms
-
-    @property
-    def latency_ms(self) -> float:
-        given_ms = self.mode.latency_ms
-        return self.performer.instrument.latency_ms if given_ms is None else given_ms
 
     def run(self, now_ms: float) -> None:
         if self.state != "waiting":
@@ -65,11 +62,22 @@ class Accompanist(Transport):
 
     def begin(self, now_ms: float, *, upbeat: bool) -> None:
         super().begin(now_ms, upbeat=upbeat)
-        lag_ms = self.latency_ms + self.performer.instrument.lookahead_ms
-        self._follower.lag_ms = lag_ms if lag_ms > TIGHT_LAG_MS else self.latency_ms
+        guard = self.performer.guard
+        if self.mode.latency_ms is not None and not self._own_instrument:
+            self._own_instrument = guard.instrument
+            guard.instrument = replace(guard.instrument, latency_ms=self.mode.latency_ms)
+        lag_ms = guard.instrument.latency_ms + guard.instrument.lookahead_ms
+        self._follower.lag_ms = lag_ms if lag_ms > TIGHT_LAG_MS else guard.instrument.latency_ms
         self._follower.begin(now_ms, self.playhead.at(now_ms), self.mode.timing.pace / self.weights.tempo)
         self._flood, self._has_let_go = Flood(), False
         self._lead_performer()
+
+    def pause(self, now_ms: float, *, everywhere: bool = False) -> None:
+        if self.state in UNDER_WAY:  # echoes of our notes may still be on their way
+            self._pressed_ms = now_ms
+        super().pause(now_ms, everywhere=everywhere)
+        if self._own_instrument:
+            self.performer.guard.instrument, self._own_instrument = self._own_instrument, None
 
     def adjust(self, now_ms: float, weights: Weights) -> None:
         ranges = self.loop_ms, self.passage_ms
@@ -80,11 +88,8 @@ class Accompanist(Transport):
             self._set_rate(now_ms)
 
     def note_starts(self, now_ms: float, note: SoloNote) -> bool:
-        """Whether a key would start the music. Under a pause it does not, nor just after the end."""
-        is_ready = self.state == "stopped" or (
-            self.state == "ended" and now_ms - self._pressed_ms > _AFRESH_MS
-        )
-        return is_ready and note.velocity > 0
+        """Whether a key would start the music. Under a pause it does not, nor while the last notes trail."""
+        return self.state in AT_REST and note.velocity > 0 and now_ms - self._pressed_ms > _AFRESH_MS
 
     def hear(self, now_ms: float, note: SoloNote) -> None:
         follower, pitch = self._follower, note.pitch - self.weights.rehearsal.transpose
@@ -145,8 +150,6 @@ class Accompanist(Transport):
         self._lead_performer(late_ms)
         chord = super()._strike(ours, now_ms)
         self._lead_performer()
-        for sounding in chord:
-            sounding.played.heard_ms += self.latency_ms - self.performer.instrument.latency_ms
         return chord
 
     def _lead_performer(self, late_ms: float = 0.0) -> None:

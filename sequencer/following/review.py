@@ -15,6 +15,7 @@ from sequencer.timeline import SNAP_MS
 HURRIED = 1.15  # times the player's own usual tempo
 _LEAST_BAR_SHARE = 0.5  # of a bar must have been played, to judge its tempo
 _LONGEST_REST_MS = 1500.0  # across a longer one we set the pace, not the player
+_LEAST_RIGHT_SHARE = 0.4
 _LEAST_RUN = 4  # notes in a row that fit, or they fit by chance
 
 
@@ -37,12 +38,21 @@ class Review:
     hurried: dict[int, float]  # the bar's tempo over the usual one
     steps: tuple[Step, ...]
 
+    @property
+    def fits(self) -> bool:
+        """Whether it was this part that was played."""
+        return self.right >= _LEAST_RIGHT_SHARE * self.played
+
 
 def review(part: Part, notes: Iterable[tuple[float, int]], pace: float = 1.0) -> Review:
     """`notes` are the times and pitches of the keys struck, and `pace` is the one to expect at first."""
     matcher, flood = Matcher(part, keeps_history=True), Flood()
     matcher.begin(0, pace)
-    guesses = [matcher.hear(time_ms, pitch) for time_ms, pitch in notes if not flood.is_on(time_ms)]
+    guesses = [
+        matcher.hear(time_ms, pitch)
+        for time_ms, pitch in notes
+        if 0 <= pitch < 128 and not flood.is_on(time_ms)
+    ]
     wrong, missed, right, steps = Counter[int](), Counter[int](), 0, []
     for passage, strays in _passages(guesses):
         faults = [guess for guess in passage if guess.kind in ("wrong", "extra")]

@@ -8,11 +8,9 @@ from rules.config.tomlfile import number, whole
 from rules.errors import SettingsError
 from sequencer.following.part import notes_named
 from sequencer.following.timing import checked_timing
-from sequencer.solo import Accompany, SoloNote
+from sequencer.solo import MAX_LATENCY_MS, Accompany, SoloNote
 from sequencer.takes.words import Words
 from sequencer.timeline import Timeline
-
-MAX_LATENCY_MS = 2000
 
 
 def spell_solo(command: Accompany | SoloNote) -> str:
