@@ -22,7 +22,7 @@ _DISKLAVIER_DELAY_MS = 400.0  # or more
 
 
 class Soloist:
-    """Accompanies a part of the session's piece until closed. Any thread may call.
+    """Accompanies a part of the session's piece until `finish`. Any thread may call.
 
     With no port, the notes are sent to the session by someone else. Raises SettingsError or OutputError.
     """
@@ -72,14 +72,15 @@ class Soloist:
                 self._learn(self._timing_path, found)
             return found
 
-    def close(self) -> None:
-        """Stop listening, and let Agogic play every part again. `review` still works."""
+    def finish(self) -> Review | None:
+        """Stop listening, let Agogic play every part again, and review what is left."""
         if self._input:
             self._input.close()
         self._let_go()
-        if self._session.snapshot.accompanying:
+        if self._session.sync().accompanying:
             self._session.send(Accompany())
         self._mode = replace(self._mode, part=None)
+        return self.review()
 
     def _learn(self, path: Path, found: Review) -> None:
         session, timing = self._session, learnt(self._mode.timing, self._part, found.steps)
