@@ -133,6 +133,8 @@ class Scheduler:
         elif self._connection.fault and isinstance(command, c.Play | c.PlayOrPause | c.Tap):
             self._resume = not (self._resume and isinstance(command, c.PlayOrPause))
             return []
+        elif self._connection.fault and isinstance(command, c.SoloNote) and command.velocity:
+            return []
         return [command]
 
     def _use_output(self, request: UseOutput) -> None:

@@ -41,6 +41,7 @@ class Session:
         self.styling: tuple[c.UseStyle | c.UseMap, ...] = ()  # likewise, in the order they were chosen
         self.report = Report(snapshot=Engine(self.piece, instrument).snapshot(0.0), done=0, output=NONE)
         self.heard: deque[Played] = deque(maxlen=4096)  # for a display to drain
+        self.solo: deque[tuple[float, c.SoloNote]] = deque(maxlen=200_000)  # for a review to drain
         self.notices: deque[str] = deque(maxlen=20)  # likewise
         self.death: str | None = None  # why the engine has ended, if it was not asked to
         self._own_process, self._when_orphaned = own_process, when_orphaned
@@ -198,9 +199,11 @@ class Session:
             self._news.notify_all()
 
     def _keep_journal(self, report: Report) -> None:
-        for _, entry in report.journal:
+        for time_ms, entry in report.journal:
             if isinstance(entry, c.UsePad):
                 self.pad = entry.pad
+            elif isinstance(entry, c.SoloNote):
+                self.solo.append((time_ms, entry))
             elif isinstance(entry, c.UseStyle | c.UseMap):
                 self.styling = (*(old for old in self.styling if type(old) is not type(entry)), entry)
         ending = [(report.snapshot.time_ms, c.Stop())] * (report.snapshot.state == "ended")

@@ -18,6 +18,10 @@ _DIRECTION = re.compile(r"\b(midi ?)?(in|out)(put)?\d*\b|[()]")  # as in "MIDIIN
 _LOOPBACK = "midi through"
 
 
+class NoSuchPortError(OutputError):
+    """No port has the name, as opposed to one that is there and cannot be opened."""
+
+
 @dataclass(frozen=True)
 class PortName:
     api: str
@@ -68,7 +72,7 @@ class MidiSystem:
         if matches:
             raise OutputError(f"{wanted!r} fits several MIDI {self.kind}s: {names}; give more of the name")
         others = f"there are {names}" if ports else "there are none" if self.clients else no_system()
-        raise OutputError(f"no MIDI {self.kind} has {wanted!r} in its name; {others}")
+        raise NoSuchPortError(f"no MIDI {self.kind} has {wanted!r} in its name; {others}")
 
     @on_midi_thread
     def close(self) -> None:

@@ -28,3 +28,4 @@ def run(args: argparse.Namespace) -> None:
         print_listing("Inputs (--control)", [(port.name, "") for port in inputs])
     if not outputs:
         print(f"No MIDI ports: {fault or 'connect an instrument, or start a synthesiser'}.")
+        print("`agogic doctor` tells more.")

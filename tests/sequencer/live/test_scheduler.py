@@ -21,7 +21,7 @@ class Rig:
 
     def __init__(self, music, instrument="generic", overshoot_ms=0.3):
         self.time_ms, self.overshoot_ms = 0.0, overshoot_ms
-        self.reports, self.sent, self.away = [], {}, False
+        self.reports, self.sent, self.away, self.losing = [], {}, False, False
         self.scheduler = Scheduler(load_instrument(instrument), self.reports.append, self, self._open)
         self.ask(UseOutput("first"), c.Load(music), c.Play())
 
@@ -62,11 +62,12 @@ class Rig:
             name = wanted
 
             def send(self, messages):
-                self.check()
-                sent.extend((rig.time_ms, data) for data in messages)
+                if not rig.losing:
+                    self.check()
+                    sent.extend((rig.time_ms, data) for data in messages)
 
             def check(self):
-                if rig.away:
+                if rig.away or rig.losing:
                     raise OutputError("the port has gone")
 
             def close(self):
@@ -132,6 +133,42 @@ def test_a_pause_while_the_port_is_away_holds_when_it_is_back():
     assert not left_down(rig.sent["first"])
 
 
+@pytest.mark.parametrize(
+    ("asked", "goes_on"),
+    [
+        ([c.Play()], True),
+        ([c.Tap()], True),
+        ([c.PlayOrPause()], True),
+        ([c.PlayOrPause(), c.PlayOrPause()], False),
+        ([c.Play(), c.Stop()], False),
+    ],
+)
+def test_play_while_the_port_is_away_waits_for_it_and_loses_no_note(asked, goes_on):
+    rig = Rig(scale(4)).ask(c.Stop()).until(100)
+    rig.away = True
+    rig.until(1000).sent["first"].clear()
+    for command in asked:
+        rig.ask(command)
+    assert not [entry for report in rig.until(5000).reports[-1:] for entry in report.heard]
+    rig.away = False
+    assert [sound.pitch for sound in sounds(rig.until(9000).sent["first"])] == [40, 41, 42, 43] * goes_on
+
+
+@pytest.mark.parametrize("request_", [c.Set({"level": 1}), c.Pause()])
+def test_a_release_that_a_port_lost_before_it_was_seen_to_go_is_sent_again(request_):
+    rig = Rig(piece(note(0, 60, 400), note(5000, 62), pedals=(Pedal(0, 127), Pedal(9000, 0)))).until(300)
+    rig.losing = True
+    rig.ask(request_).until(1000).losing = False
+    assert not left_down(rig.until(1500).ask(c.Pause()).sent["first"])
+
+
+def test_choosing_the_port_in_use_works_where_a_port_opens_only_once(midi):
+    piano, rig = midi.plug("Piano"), Rig(HELD)
+    rig.scheduler = Scheduler(load_instrument("generic"), rig.reports.append, rig)
+    rig.ask(UseOutput("piano"), c.Load(HELD), c.Play()).until(300).ask(UseOutput("Piano 0")).until(1100)
+    assert (rig.reports[-1].refusal, piano.received[-1].hex()) == (None, "903e40")
+
+
 def test_a_change_of_output_silences_the_old_one_and_goes_on():
     rig = Rig(HELD).until(300).ask(UseOutput("second"))
     assert not left_down(rig.sent["first"])
@@ -165,13 +202,39 @@ def test_active_sensing_never_lapses(instrument, sensed):
     assert Disklavier(delay_on=True).receive(sent).faults == []
 
 
+def obeys(rig, data, same_device):
+    level = rig.reports[-1].snapshot.values["level"] + 1
+    rig.ask(Heard(c.Set({"level": level}), bytes.fromhex(data), same_device))
+    return rig.until(rig.time_ms + 40).reports[-1].snapshot.values["level"] == level
+
+
+# The Disklavier's note is sent at 40 ms and sounds at 540, and the echo may take 290 more.
 @pytest.mark.parametrize(
-    ("data", "same_device", "obeyed"),
-    [("903c40", False, False), ("903c33", True, False), ("903c33", False, True), ("906c40", True, True)],
+    ("time_ms", "data", "same_device", "obeyed"),
+    [
+        (540, "903c40", False, False),
+        (540, "903c33", True, False),
+        (540, "903c33", False, True),
+        (540, "906c40", True, True),
+        (540, "903c00", True, True),
+        (100, "903c40", False, False),
+        (100, "903c33", True, True),
+        (780, "903c33", True, False),
+        (850, "903c33", True, True),
+        (850, "903c40", False, True),
+    ],
 )
-def test_an_echo_of_our_own_note_is_not_a_command(data, same_device, obeyed):
-    rig = Rig(HELD, "disklavier").until(540).ask(Heard(c.Set({"level": 5}), bytes.fromhex(data), same_device))
-    assert (rig.until(700).reports[-1].snapshot.values["level"] == 5) == obeyed
+def test_an_echo_of_our_own_note_is_not_a_command(time_ms, data, same_device, obeyed):
+    assert obeys(Rig(HELD, "disklavier").until(time_ms), data, same_device) == obeyed
+
+
+def test_each_stroke_has_one_echo_and_the_persons_own_gets_through():
+    rig = Rig(piece(note(0, 60, 50), note(150, 60, 50), note(5000, 62)), "disklavier").until(620)
+    assert [obeys(rig, "903c33", True) for _ in range(3)] == [False, False, True]
+
+
+def test_nothing_is_an_echo_of_the_speaker():
+    assert obeys(Rig(HELD).ask(UseOutput("synth")).until(1050), "903e40", False)
 
 
 @pytest.mark.parametrize("request_", [c.Load(scale()), UseOutput("second"), Quit()])

@@ -12,10 +12,12 @@ from sequencer import commands as c
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.live.preferences import load_preferences
 from sequencer.live.session import Session
+from sequencer.outputs.binding import JACK
 from sequencer.remote.midi_control import MidiControl
 from sequencer.rendering.performance import perform
 from tests.live import Keyboard, eventually, family
 from tests.making import random_piece, rehearse, scale
+from tests.sequencer.outputs.real_ports import an_input_that_blinks, an_output_that_blinks, unplugging
 
 
 def listen(backend, receive, name="Disklavier"):
@@ -63,16 +65,17 @@ def test_a_virtual_port_can_be_connected_to(jack_midi, launch, held):
         assert eventually(lambda: keyboard.struck)[0].note >= 50
 
 
-def test_a_port_that_vanishes_pauses_the_piece_until_it_is_back(jack_midi, launch, held):
+def test_a_port_that_vanishes_is_told_of(jack_midi, launch, held):
     keyboard = Keyboard()
     with listen(jack_midi, keyboard.take, "Piano"):
         process = launch("play", held, "--out", "Piano")
         eventually(lambda: 30 in keyboard.down)
     assert "Piano:in has gone; paused" in process.stderr.readline()
-    count = len(keyboard.struck)
-    with listen(jack_midi, keyboard.take, "Piano"):
-        eventually(lambda: len(keyboard.struck) > count)
-        assert 30 not in keyboard.down
+
+
+@pytest.mark.parametrize("trial", [unplugging, an_output_that_blinks, an_input_that_blinks])
+def test_a_port_is_used_again_when_it_is_back(jack_midi, trial):
+    trial(JACK)
 
 
 @pytest.mark.parametrize("victim", ["agogic", "spawn_main"])
