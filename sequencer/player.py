@@ -27,7 +27,9 @@ from sequencer.live.session import Session
 from sequencer.outputs.output import SYNTH
 from sequencer.places import going_to
 from sequencer.rehearsal import checked
+from sequencer.remote.soloist import Soloist
 from sequencer.rendering.performance import perform, write_performance
+from sequencer.solo import MAX_LATENCY_MS
 from sequencer.synth.banks import AUDIO_SUFFIXES, Bank, choose_bank
 from sequencer.takes.reader import read_take
 from sequencer.timeline import Timeline
@@ -63,6 +65,7 @@ class Player:
         self._session = Session(_instrument(instrument, built_in=out == SYNTH))
         self._session.bank = bank
         self._remotes: list[Any] = []
+        self._soloist: Soloist | None = None
         self._style: Style | None = None
         atexit.register(self.close)
         try:
@@ -97,7 +100,9 @@ class Player:
 
     def load(self, piece: Piece) -> None:
         """Change piece, keeping the settings and the style, but not the map."""
-        self._session.load(_checked(piece))
+        _checked(piece)
+        self.accompany(None)
+        self._session.load(piece)
         self._map: StyleMap | None = None
         self._timeline = Timeline(self._session.piece)
         self._session.check_recording()
@@ -164,6 +169,30 @@ class Player:
         self._timeline.resolved(changes := checked(changes))
         self._session.send(c.Rehearse(changes))
 
+    def accompany(
+        self,
+        part: str | int | None,
+        port: str | None = None,
+        *,
+        practice: bool = False,
+        latency_ms: float | None = None,
+        timing: Source | None = None,
+    ) -> None:
+        """Leave a part to a soloist, heard on a MIDI input or through `solo_note`. None ends it."""
+        latency_ms = None if latency_ms is None else number(latency_ms, "latency_ms", 0, MAX_LATENCY_MS)
+        mode = c.Accompany(str(part), flag(practice, "practice"), latency_ms)
+        path = None if timing is None else path_of(timing, SettingsError)
+        port = None if port is None else _name(port, "port")
+        old, self._soloist = self._soloist, None
+        if old:
+            old.finish()
+        if part is not None:
+            self._soloist = Soloist(self._session, mode, port, path)
+
+    def solo_note(self, pitch: int, velocity: int) -> None:
+        """The soloist strikes a key, or with velocity 0 lifts it."""
+        self._session.send(c.SoloNote(whole(pitch, "pitch", 0, 127), whole(velocity, "velocity", 0, 127)))
+
     def record(self, path: Source | None) -> None:
         """Start saving a take, or with None stop."""
         if path is None:
@@ -207,9 +236,12 @@ class Player:
     def close(self) -> None:
         """Silence the output and let go of it. This also happens when the script ends."""
         atexit.unregister(self.close)
-        self._session.close()
-        while self._remotes:
-            self._remotes.pop().close()
+        try:
+            self.accompany(None)
+        finally:
+            self._session.close()
+            while self._remotes:
+                self._remotes.pop().close()
         self._session.check_recording()
 
 

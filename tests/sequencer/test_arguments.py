@@ -64,7 +64,7 @@ RIGHT = {
     "bar": 1,
     "source": "minuet",
 }
-RIGHT |= {"path": "a.csv", "take": "a.take", "timeout_s": 0}
+RIGHT |= {"path": "a.csv", "take": "a.take", "timeout_s": 0, "part": 1, "pitch": 60, "velocity": 64}
 # These would open a socket or a device for a value that happens to be right.
 OPENING = {
     "port": (None, 1.5, -1, [], object(), "a\0b"),

@@ -14,6 +14,9 @@ from tui import console
 from tui.flags import inputs, options
 from tui.flags.rehearsal import add_rehearsal, rehearsal_from, take_from
 
+_LESSON = ".html"
+_KINDS = ".mid, .wav, .mp3, .flac, .ogg, .csv, or .html for a lesson to send"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("score", metavar="SCORE", help=inputs.SCORE_HELP)
@@ -23,10 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         type=Path,
         required=True,
-        help="a .mid, .wav, .mp3, .flac, .ogg or .csv",
+        help=f"a {_KINDS}",
     )
     parser.add_argument(
         "--practice-tracks", action="store_true", help="write a file for each part, with that part forward"
+    )
+    parser.add_argument(
+        "--versions",
+        metavar="NAMES",
+        help="the other emotions or palettes in a .html (default: deadpan,sad,happy)",
     )
     options.add_soundfont(parser)
     options.add_performance(parser)
@@ -34,11 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from sequencer.rendering.performance import check_suffix, perform, write_performance
+    from sequencer.rendering.performance import perform, write_performance
 
-    is_audio = check_suffix(args.output) in AUDIO_SUFFIXES
-    if args.soundfont and not is_audio:
-        raise SettingsError(f"--soundfont makes a .wav or other audio file, not {args.output}")
+    is_lesson = args.output.suffix.lower() == _LESSON
+    is_audio = is_lesson or args.output.suffix.lower() in AUDIO_SUFFIXES
+    _check_flags(args, is_lesson=is_lesson, is_audio=is_audio)
     inputs.refuse_overwriting(args.output, inputs.inputs_of(args, args.score))
     setup = options.setup_from(args)
     piece = inputs.piece_from(args.score, args)
@@ -50,11 +58,17 @@ def run(args: argparse.Namespace) -> None:
     bank = choose_bank(args.soundfont, remember=True) if is_audio else None
     if is_audio and (notice := bank_notice(bank, piece)):
         console.say(notice)
-    tracks = [PracticeTrack(args.output, ())]
-    if args.practice_tracks:
-        if take:
-            raise SettingsError("a take has its own balance, so --practice-tracks cannot follow it")
-        tracks = practice_tracks(completed(piece), args.output)
+    if is_lesson:
+        from tui.web.lesson import write_lesson
+
+        with console.progress(args.output.name) as report:
+            write_lesson(args.output, piece, instrument, commands, take, args.versions, bank, report)
+        return
+    tracks = (
+        practice_tracks(completed(piece), args.output)
+        if args.practice_tracks
+        else [PracticeTrack(args.output, ())]
+    )
     for path, forward in tracks:
         inputs.refuse_overwriting(path, inputs.inputs_of(args, args.score))
         with console.progress(path.name) as report:
@@ -64,6 +78,21 @@ def run(args: argparse.Namespace) -> None:
             write_performance(performance, path, bank, partial(_report_share, report))
         if args.practice_tracks:
             print(path)
+
+
+def _check_flags(args: argparse.Namespace, *, is_lesson: bool, is_audio: bool) -> None:
+    from sequencer.rendering.performance import SUFFIXES
+
+    if not is_lesson and args.output.suffix.lower() not in SUFFIXES:
+        raise SettingsError(f"{args.output}: the name must end in {_KINDS}")
+    if args.soundfont and not is_audio:
+        raise SettingsError(f"--soundfont makes a .wav or other audio file, not {args.output}")
+    if args.versions is not None and not is_lesson:
+        raise SettingsError(f"--versions is for a .html lesson, not {args.output}")
+    if args.practice_tracks and is_lesson:
+        raise SettingsError("--practice-tracks writes sound or MIDI files, not a lesson")
+    if args.practice_tracks and args.take:
+        raise SettingsError("a take has its own balance, so --practice-tracks cannot follow it")
 
 
 def _report_share(report: Callable[[str], None], share: float) -> None:

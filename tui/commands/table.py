@@ -6,6 +6,7 @@ from types import ModuleType
 COMMANDS = {
     "demo": "play a bundled piece at once, the pad touring the emotions",
     "play": "play and conduct a score",
+    "accompany": "play the other parts with a live or recorded soloist",
     "render": "write a performance as .mid, .mp3, .wav, .csv and more",
     "compile": "write a score and its rule columns as a .pdm file",
     "plot": "draw a performance's tempo, level, articulation and lead",
@@ -48,6 +49,8 @@ def module_of(name: str) -> ModuleType:
             import tui.commands.demo as module
         case "play":
             import tui.commands.play as module
+        case "accompany":
+            import tui.commands.accompany as module
         case "render":
             import tui.commands.render as module
         case "compile":
