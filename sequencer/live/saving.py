@@ -21,7 +21,7 @@ _LIVE_ONLY = {"loop": None, "baton": "off", "fermatas": "timed", "clock": False}
 def save(session: Session, path: Path, extent: Extent = "run", progress: Progress | None = None) -> None:
     """The loop is played once. Raises SettingsError or OutputError."""
     if extent == "run":
-        session.save_performance(path)
+        session.save_performance(path, progress)
     else:
         _write(session, path, _as_now(session, extent), progress)
 

@@ -16,6 +16,7 @@ COMMANDS = {
     "listen": "run a blind listening test, or sum up its answers",
     "calibrate": "find your piano's softest note and quickest repeat, and save a profile",
     "ports": "list the MIDI ports and other outputs",
+    "doctor": "find out why there is no sound, and play a test chord",
     "rules": "list the rules and settings",
     "scores": "list the bundled pieces",
     "presets": "list the palettes, emotions, styles, instruments and sounds",
@@ -69,6 +70,8 @@ def module_of(name: str) -> ModuleType:
             import tui.commands.calibrate as module
         case "ports":
             import tui.commands.ports as module
+        case "doctor":
+            import tui.commands.doctor as module
         case "rules":
             import tui.commands.rules as module
         case "scores":
