@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sequencer.synth.audio import BLOCK_FRAMES, RATE_HZ, Sound, rise, silence
 
@@ -53,7 +54,7 @@ class OfflineRoom:
     """The same room for a file, where long stretches can be taken at once, at a sixth of the cost."""
 
     def __init__(self) -> None:
-        self._response = np.fft.rfft(_response(), _OFFLINE_FFT_FRAMES)
+        self._response = _whole_spectrum()
         self._echo = silence(_OFFLINE_FFT_FRAMES)  # from the next stretch on
 
     def echo(self, stretch: Sound) -> Sound:
@@ -63,6 +64,11 @@ class OfflineRoom:
         echo[:, _WAIT_FRAMES:] += np.fft.irfft(self._response * heard)[:, :-_WAIT_FRAMES]
         self._echo = np.pad(echo[:, stretch.shape[1] :], ((0, 0), (0, stretch.shape[1])))
         return echo[:, : stretch.shape[1]]
+
+
+@cache
+def _whole_spectrum() -> NDArray[np.complex64]:
+    return np.fft.rfft(_response(), _OFFLINE_FFT_FRAMES).astype(np.complex64)
 
 
 @cache

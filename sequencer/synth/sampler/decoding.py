@@ -35,7 +35,7 @@ def _decode_ogg(data: bytes, name: str, frames: int) -> tuple[Pcm, int]:
         raise damaged
     try:
         with soundfile.SoundFile(io.BytesIO(data)) as ogg:
-            if ogg.channels != 1 or ogg.frames > MAX_SAMPLE_FRAMES:
+            if ogg.channels != 1 or not 0 < ogg.frames <= MAX_SAMPLE_FRAMES:
                 raise damaged
             pcm = np.empty(min(frames, ogg.frames), np.int16)
             # As floats, since the library's own conversion wraps round where Vorbis overshoots full scale.

@@ -13,7 +13,10 @@ import psutil
 import pytest
 
 from sequencer.errors import OutputError
+from sequencer.synth.banks import Bank
+from sequencer.synth.sf2 import generators as g
 from sequencer.synth.speaker import Speaker
+from tests.sequencer.synth.fonts import LOOPED, sine, span, write_font
 from tests.sequencer.synth.listening import peak_hz
 
 PATIENCE_S = 15
@@ -29,6 +32,13 @@ def eventually(condition):
 def piano_of(parent):
     (piano,) = (child for child in parent.children() if "sequencer.synth.device" in child.cmdline())
     return piano
+
+
+def recorded(folder):
+    record = ["jack_rec", "-f", folder / "a.wav", "-d", "1", "Agogic:playback0", "Agogic:playback1"]
+    subprocess.run(record, check=True, capture_output=True, timeout=PATIENCE_S)
+    with wave.open(str(folder / "a.wav")) as wav:
+        return np.frombuffer(wav.readframes(48_000), "<i2").reshape(-1, 2).T
 
 
 def ended(process):
@@ -80,11 +90,7 @@ def test_a_note_reaches_the_device_and_closing_ends_the_process(speaker, tmp_pat
     piano = piano_of(psutil.Process())
     assert os.getsid(piano.pid) != os.getsid(0)
     speaker.send([b"\xc0\x00", b"\x90\x39\x64"])
-    record = ["jack_rec", "-f", tmp_path / "a.wav", "-d", "1", "Agogic:playback0", "Agogic:playback1"]
-    subprocess.run(record, check=True, capture_output=True, timeout=PATIENCE_S)
-    with wave.open(str(tmp_path / "a.wav")) as wav:
-        sound = np.frombuffer(wav.readframes(48_000), "<i2").reshape(-1, 2).T
-    assert peak_hz(sound, 50, 400) == pytest.approx(220, abs=2)
+    assert peak_hz(recorded(tmp_path), 50, 400) == pytest.approx(220, abs=2)
     speaker.check()
     speaker.close()
     assert ended(piano)
@@ -119,3 +125,21 @@ def test_the_process_ends_with_its_parent_which_never_loads_numpy(jack):
         piano = piano_of(psutil.Process(app.pid))
         app.send_signal(signal.SIGKILL)
     eventually(lambda: ended(piano))
+
+
+def test_a_bank_plays_on_the_device_and_its_loss_is_told(jack, tmp_path):
+    zones = [LOOPED | {g.KEY_RANGE: span(key, key), g.SAMPLE: n} for n, key in enumerate((69, 70))]
+    bank = write_font(
+        tmp_path / "a.sf3", *zones, samples=[sine(500), sine(seconds=9)], programs=[(0, 40)], compressed=True
+    )
+    speaker = Speaker(Bank(bank.path, plays_piano=False))
+    try:
+        speaker.send([b"\xc0\x28", b"\x90\x45\x64"])
+        assert peak_hz(recorded(tmp_path), 100, 900) == pytest.approx(500, abs=2)
+        bank.path.unlink()
+        speaker.send([b"\x90\x46\x64"])
+        eventually(lambda: speaker.notices)
+        assert "a.sf3: cannot be read" in speaker.notices[0]
+        speaker.check()
+    finally:
+        speaker.close()
