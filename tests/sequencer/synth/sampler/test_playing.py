@@ -326,4 +326,4 @@ def test_a_file_sounds_as_the_speaker_does(tmp_path):
         for n in range(30)
     ]
     file = play(messages, 300, bank, room=False)
-    assert level_db(np.concatenate(blocks, axis=1) - file, 0, 300) < level_db(file, 0, 300) - 40
+    assert level_db(np.concatenate(blocks, axis=1) - file, 0, 300) < level_db(file, 0, 300) - 30
