@@ -146,13 +146,16 @@ def test_wild_settings_leave_nothing_down(seed):
 
 
 SCORE = """<score-partwise><part-list><score-part id="a"><part-name>Violin</part-name>
-<midi-instrument id="i"><midi-program>41</midi-program></midi-instrument></score-part></part-list><part id="a">
-<measure number="1"><attributes><divisions>1</divisions><time><beats>4</beats><beat-type>4</beat-type></time></attributes>
+<midi-instrument id="i"><midi-program>41</midi-program></midi-instrument></score-part></part-list>
+<part id="a"><measure number="1">
+<attributes><divisions>1</divisions><time><beats>4</beats><beat-type>4</beat-type></time></attributes>
 <direction><direction-type><dynamics><p/></dynamics></direction-type><sound tempo="60"/></direction>
 <direction><direction-type><wedge type="crescendo"/></direction-type></direction>{0}
 <direction><direction-type><wedge type="stop"/></direction-type></direction></measure><measure number="2">
-<direction><direction-type><dynamics><f/></dynamics></direction-type></direction>{0}</measure><measure number="3">
-<direction><direction-type><dynamics><pp/></dynamics></direction-type></direction>{0}</measure></part></score-partwise>
+<direction><direction-type><dynamics><f/></dynamics></direction-type></direction>{0}</measure>
+<measure number="3">
+<direction><direction-type><dynamics><pp/></dynamics></direction-type></direction>{0}</measure>
+</part></score-partwise>
 """.format("<note><pitch><step>A</step><octave>4</octave></pitch><duration>4</duration></note>")
 
 
