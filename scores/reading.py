@@ -2,11 +2,12 @@
 
 import gc
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scores.errors import ScoreError
+from scores.errors import ScoreError, ScoreWarning
 from scores.formats import SUFFIXES, score_format
 from scores.model import Score
 from scores.movements import Movement, choose
@@ -64,7 +65,11 @@ def _read(path: Path, repeats: bool, movement: Movement, report: Callable[[str],
         for head in page.heads:
             head.id = ""
     report("Playing out repeats and ornaments")
-    return assemble(page, path, repeats=repeats)
+    score = assemble(page, path, repeats=repeats)
+    for text, index in sorted(page.remarks.items(), key=lambda remark: remark[1]):
+        number = page.measures[min(index, len(page.measures) - 1)].number
+        warnings.warn(f"{path}: bar {number}: {text}", ScoreWarning, stacklevel=3)
+    return score
 
 
 @contextmanager

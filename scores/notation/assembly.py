@@ -1,13 +1,12 @@
 """From the printed page to the score as it is played."""
 
 import re
-import warnings
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from pathlib import Path
 
 from scores.clock import Clock
-from scores.errors import ScoreError, ScoreWarning
+from scores.errors import ScoreError
 from scores.limits import MAX_NOTES, MAX_VOICES, check_count, check_length
 from scores.model import Chord, Note, RehearsalMark, Score, Voice
 from scores.notation import instruments
@@ -32,7 +31,7 @@ _WRITTEN_OUT = 3  # hidden notes under an ornament that show it to be written ou
 
 
 def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
-    """Play a page out. The page is used up."""
+    """Play a page out. Its heads and signs are changed on the way, and it gains remarks."""
     if not page.measures:
         raise ScoreError(f"{path}: the score has no bars")
     write_out_repeated_bars(page, path)
@@ -47,7 +46,7 @@ def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
     clock = make_clock(route, plan)
     check_length(path, clock.ms(route[-1].time_q(route[-1].length_q)))
     if not page.heads:
-        warnings.warn(f"{path}: the score has only rests", ScoreWarning, stacklevel=2)
+        page.remark(0, "the score has only rests")
     sound_harmonics(page)
     _fit_range(page)
     pitched = sorted({head.part for head in page.heads if not head.drum})
@@ -60,7 +59,7 @@ def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
     life = re.search(
         rf"({_YEAR})[^–—-]{{0,12}}[–—-]\D{{0,6}}({_YEAR})", f"{page.composer} {page.composer_dates}"
     )
-    score = Score(
+    return Score(
         title=page.title,
         composer=page.composer,
         movement=page.movement,
@@ -80,10 +79,6 @@ def assemble(page: Page, path: Path, *, repeats: bool) -> Score:
         rehearsal_marks=_rehearsal_marks(page, route, clock),
         swings=make_swings(page, route, clock),
     )
-    for text, index in sorted(page.remarks.items(), key=lambda remark: remark[1]):
-        number = page.measures[min(index, len(page.measures) - 1)].number
-        warnings.warn(f"{path}: bar {number}: {text}", ScoreWarning, stacklevel=2)
-    return score
 
 
 def _fit_range(page: Page) -> None:
