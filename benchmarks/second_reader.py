@@ -2,8 +2,9 @@
 
     python benchmarks/second_reader.py [-v] [FILE ...]
 
-Both read each file straight through. A note agrees if its id, pitch and onset in the bar do, and, unless it is
-tied, a grace note or ornamented, its length too. With -v, every disagreement is listed.
+Both read each file straight through. A note agrees if its id, pitch, onset in the bar and length do. Beside a
+grace note or in an arpeggio only id and pitch count, since each reader times those in its own way.
+With -v, every disagreement is listed.
 """
 
 import re
@@ -13,9 +14,11 @@ from collections import Counter
 from pathlib import Path
 
 import verovio
+from lxml import etree
 
 from scores.engraving import page_with_ids
-from scores.notation.page import Head
+from scores.notation.page import Head, natural_pitch
+from scores.pages import Source
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SAME_Q = 0.002
@@ -38,27 +41,55 @@ def theirs(text: str) -> dict[str, tuple[int, float, float]]:
     return notes
 
 
-def difference(head: Head, offset_q: float, other: tuple[int, float, float] | None) -> str:
+def difference(head: Head, shifted: bool, bare: bool, other: tuple[int, float, float] | None) -> str:
     if other is None:
         return "only ours"
     if other[0] != head.pitch + head.transposition:
-        return "pitch"
-    if head.grace:
+        # Verovio plays a note as natural unless that very note has an accidental.
+        natural = bare and other[0] == natural_pitch(head.degree) + head.transposition
+        return "by key or bar" if natural else "pitch"
+    if shifted:
         return ""
-    return "onset" if abs(other[1] - offset_q) > SAME_Q else "length" * (abs(other[2] - head.length_q) > SAME_Q)
+    return (
+        "onset"
+        if abs(other[1] - head.place[1]) > SAME_Q
+        else "length" * (abs(other[2] - head.length_q) > SAME_Q)
+    )
+
+
+def bare_notes(source: Source) -> set[str]:
+    """Return the ids of the MEI notes that have no accidental, printed or played."""
+    if source.format != "mei":
+        return set()
+    bare = "//*[local-name()='note'][not(descendant-or-self::*[@accid or @accid.ges])]/@xml:id"
+    return set(etree.fromstring(source.text.encode()).xpath(bare))
 
 
 def compare(path: Path, verbose: bool) -> Counter[str]:
     source, page = page_with_ids(path)
     other = theirs(source.text)
     counts: Counter[str] = Counter()
+    bare, shifted = (
+        bare_notes(source),
+        {(h.part, (h.place[0], round(h.place[1], 6))) for h in page.heads if h.grace or h.roll},
+    )
     for head in page.heads:
         peer = other.pop(head.id, None)
-        kind = difference(head, head.place[1], peer)
+        kind = difference(
+            head,
+            not shifted.isdisjoint(
+                (head.part, (head.place[0], round(q, 6)))
+                for q in (head.place[1], head.place[1] + head.length_q)
+            ),
+            head.id in bare,
+            peer,
+        )
         counts[kind or "agree"] += 1
         if kind and verbose:
             ours = (head.pitch + head.transposition, round(head.place[1], 3), round(head.length_q, 3))
-            print(f"    bar {page.measures[head.place[0]].number} {head.id}: {kind}: ours {ours}, theirs {peer}")
+            print(
+                f"    bar {page.measures[head.place[0]].number} {head.id}: {kind}: ours {ours}, theirs {peer}"
+            )
     if other:
         counts["only theirs"] = len(other)
         if verbose:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from scores.clock import meter_q
+from scores.mei.lengths import is_bar_rest, lengths_q
 from scores.mei.markup import ID, reference
 from scores.mei.notes import Written, read_note
 from scores.mei.rhythm import Event, TupletSpans, events_of
@@ -44,9 +45,9 @@ class Layers:
         events = list(events_of(layer, self._sources))
         self.tuplets.apply(events, voice)
         offset_q = 0.0
-        for event, length_q in zip(events, _lengths_q(events, staff, staves.meter), strict=True):
+        for event, length_q in zip(events, lengths_q(events, staff, staves.meter), strict=True):
             element, place = event.element, (index, tidy(offset_q))
-            anchor = Anchor(staff, place, length_q or meter_q(staves.meter) * (element.tag == "mRest"))
+            anchor = Anchor(staff, place, length_q or meter_q(staves.meter) * is_bar_rest(event, events))
             if element.tag in ("note", "chord"):
                 self._read_stem(event, anchor, voice, staves)
             elif element.tag in ("keySig", "meterSig"):
@@ -81,29 +82,6 @@ class Layers:
                 anchor.heads.append(head)
                 if note is not stem and (identity := note.get(ID)):
                     self.anchors[identity] = Anchor(anchor.staff, anchor.place, anchor.length_q, [head])
-
-
-def _lengths_q(events: list[Event], staff: Staff, meter: tuple[int, int]) -> list[float]:
-    """Return the time that each event takes. Rests and spaces with no length share what the bar lacks."""
-    lengths_q: list[float | None] = []
-    last_q = 1.0
-    for event in events:
-        element = event.element
-        if event.grace:
-            lengths_q.append(0.0)
-        elif element.tag in ("note", "chord") or event.value_q:
-            last_q = event.value_q or staff.default_q or last_q
-            lengths_q.append(last_q * event.scale)
-        elif element.tag in ("rest", "space"):
-            ticks = attribute(element, "dur.ppq", 0, 1e9) if staff.ppq else 0.0
-            lengths_q.append(ticks / staff.ppq if ticks else staff.default_q)
-        elif element.tag == "beatRpt":
-            compound = meter[0] > 3 and meter[0] % 3 == 0
-            lengths_q.append(attribute(element, "beatdef", 0.01, 64, 3 if compound else 1) * 4 / meter[1])
-        else:
-            lengths_q.append(meter_q(meter) / 2 if element.tag == "halfmRpt" else 0.0)
-    share_q = max(meter_q(meter) - sum(filter(None, lengths_q)), 0.0) / (lengths_q.count(None) or 1)
-    return [share_q if length_q is None else length_q for length_q in lengths_q]
 
 
 def _shorthand(element: Element, anchor: Anchor, voice: int) -> list[Sign]:

@@ -56,7 +56,9 @@ def read_note(note: Element, stem: Element, head: Head, staff: Staff, page: Page
     name = (note.get("pname.ges") or note.get("pname") or "").strip().upper()
     if name and name not in tuple(STEPS):
         raise BadValue(note, f"pname is {name.lower()[:30]!r}; it must be a letter from a to g")
-    octave = round(attribute(note, "oct", 0, 9, staff.default_octave))
+    octave = staff.last_octave = round(
+        attribute(note, "oct", 0, 9, staff.default_octave or staff.last_octave)
+    )
     if name:
         head.degree = 7 * (octave + 1) + STEPS.index(name)
     elif note.get("loc") or staff.drums:
@@ -85,6 +87,9 @@ def read_note(note: Element, stem: Element, head: Head, staff: Staff, page: Page
     by_key = (
         staff.listed_key.get(name.lower(), 0) if staff.listed_key else key_alter(head.degree, staff.sharps)
     )
+    staff.spells_out |= bool(played and not printed and by_key)
+    if staff.key_unsaid and staff.spells_out:
+        by_key = 0
     return Written(head, staff, alter, bool(printed), by_key, "oct.ges" in note.attrib)
 
 

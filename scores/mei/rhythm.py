@@ -12,6 +12,8 @@ from scores.xml.document import Element
 _TIMED = ("note", "chord", "rest", "space")
 _GROUPS = ("beam", "ligature", "graceGrp", "tuplet", "bTrem", "fTrem", "tabGrp")
 
+_Span = tuple[Element, Element]  # a <tupletSpan>, and its last note or chord
+
 
 @dataclass(slots=True)
 class Event:
@@ -20,6 +22,7 @@ class Event:
     scale: float = 1.0
     grace: str | None = None
     in_tuplet: bool = False
+    guessed: bool = False  # its tuplet does not say whose time it takes
     tremolo: Ornament | None = None
 
 
@@ -31,6 +34,10 @@ def events_of(parent: Element, sources: dict[str, Element]) -> Iterator[Event]:
             yield Event(child)
         else:
             inner = list(events_of(child, sources))
+            if child.tag == "beam":  # a space in it is as long as the notes beside it
+                beamed_q = next((event.value_q for event in inner if event.value_q), None)
+                for event in (event for event in inner if event.element.tag == "space"):
+                    event.value_q = event.value_q or (None if event.element.get("dur.ppq") else beamed_q)
             for position, event in enumerate(event for event in inner if event.element.tag in _TIMED):
                 _apply_group(child, event, position)
             yield from inner
@@ -54,6 +61,7 @@ def _apply_group(group: Element, event: Event, position: int) -> None:
     match group.tag:
         case "tuplet":
             event.scale, event.in_tuplet = event.scale * _ratio(group), True
+            event.guessed = not group.get("numbase")
         case "graceGrp":
             event.grace = event.grace or group.get("grace", "unacc")
         case "bTrem" | "fTrem":
@@ -78,8 +86,8 @@ class TupletSpans:
     """Tuplets that are marked apart from their notes, and so may cross a bar line."""
 
     def __init__(self, music: Element, sources: dict[str, Element]) -> None:
-        self._starting: defaultdict[Element, list[tuple[float, Element]]] = defaultdict(list)
-        self._open: defaultdict[Element, list[tuple[float, Element]]] = defaultdict(list)
+        self._starting: defaultdict[Element, list[_Span]] = defaultdict(list)
+        self._open: dict[int, list[_Span]] = {}
         self.unplaced: list[Element] = []
         for span in music.iter("tupletSpan"):
             listed = references(span, "plist") or [""]
@@ -88,18 +96,19 @@ class TupletSpans:
             if first is None or last is None:
                 self.unplaced.append(span)
             else:
-                self._starting[_stem(first)].append((_ratio(span), _stem(last)))
+                self._starting[_stem(first)].append((span, _stem(last)))
 
-    def apply(self, events: list[Event], layer: object) -> None:
+    def apply(self, events: list[Event], layer: int) -> None:
         """Scale the events of one measure of a layer."""
         spans = self._open.pop(layer, [])
         timed = [event for event in events if event.element.tag in _TIMED]
         for event in timed:
             if not event.in_tuplet:  # some files mark one tuplet in both ways
                 spans += self._starting.get(event.element, ())
-            for ratio, _ in spans:
-                event.scale, event.in_tuplet = event.scale * ratio, True
-            spans = [(ratio, last) for ratio, last in spans if last is not event.element]
+            for span, _ in spans:
+                event.scale, event.in_tuplet = event.scale * _ratio(span), True
+                event.guessed = not span.get("numbase")
+            spans = [(span, last) for span, last in spans if last is not event.element]
         if timed and spans:
             measure = next(timed[0].element.iterancestors("measure"), None)
             following = None if measure is None else next(measure.itersiblings("measure"), None)
@@ -121,5 +130,5 @@ def _scale_by_attributes(events: list[Event]) -> None:
             count = round(256 * sum(member.value_q or 0.0 for member in group)) or 1
             count //= count & -count  # its odd factor
             for member in group if count > 1 else ():
-                member.scale *= usual_tuplet(count) / count
+                member.scale, member.guessed = member.scale * usual_tuplet(count) / count, True
             group = []

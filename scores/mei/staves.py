@@ -20,10 +20,13 @@ class Staff:
     number: int  # within its part
     sharps: int = 0
     listed_key: dict[str, int] = field(default_factory=dict)  # by letter, where it is no ordinary signature
+    key_unsaid: bool = False  # the key has changed, but the file gives no signature
+    spells_out: bool = False  # its notes carry the accidentals that the signature implies
     transposition: tuple[int, int] = (0, 0)  # steps, semitones
     drums: bool = False
     default_q: float | None = None
-    default_octave: int = 4
+    default_octave: int | None = None
+    last_octave: int = 4
     ppq: float = 0.0
 
 
@@ -86,7 +89,8 @@ class Staves:
         if key not in self._parts:
             check_count(self._path, len(self._parts) + 1, MAX_VOICES, "parts")
             self._parts[key] = len(self._page.parts)
-            self._page.parts.append(Part(name=name, program=program or program_by_name(name)))
+            alone = self._performers[0] if len(self._performers) == 1 else ""
+            self._page.parts.append(Part(name=name, program=program or program_by_name(f"{name} {alone}")))
         self._staves |= {n: Staff(self._parts[key], position) for position, n in enumerate(numbers, 1)}
 
     def _apply(self, element: Element, staves: list[Staff], place: Place) -> None:
@@ -100,6 +104,8 @@ class Staves:
                 staff.transposition = (steps, semitones)
             if key:
                 staff.sharps, staff.listed_key = key
+            if key or element.get("key.mode"):
+                staff.key_unsaid = not key
             if staff.number == 1 and (key or element.get("trans.semi")):
                 self._page.signs.append(key_sign(staff.sharps, staff.part, place, staff.transposition))
             if clef := element.get("clef.shape") or next(
@@ -107,7 +113,8 @@ class Staves:
             ):
                 staff.drums = clef == "perc"
             staff.default_q = value_q(element, "dur.default") or staff.default_q
-            staff.default_octave = round(attribute(element, "oct.default", 0, 9, staff.default_octave))
+            if element.get("oct.default"):
+                staff.default_octave = round(attribute(element, "oct.default", 0, 9))
             staff.ppq = attribute(element, "ppq", 1, 1e9, staff.ppq)
 
 

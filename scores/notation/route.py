@@ -102,7 +102,9 @@ def make_bars(page: Page, route: list[Visit], clock: Clock) -> tuple[Bar, ...]:
         missing_q = max(tidy(meter_q(meter) - visit.length_q), 0.0)
         # A short bar is a pickup if it opens the piece or a section, or makes the bar before it whole.
         completes = bool(bars) and not bars[-1].skipped_q and tidy(bars[-1].length_q) == missing_q
-        closes = position + 1 == len(route) or measure.double_bar or measure.repeat_times > 0
+        closes = (
+            position + 1 == len(route) or (measure.double_bar and position > 0) or measure.repeat_times > 0
+        )
         pickup = missing_q > 0 and (
             completes or measure.continues or ((section or position == 0) and not closes)
         )

@@ -4,7 +4,10 @@ from collections import Counter, defaultdict
 
 from pdmfile.piece import DRUM_CHANNEL
 from scores.model import Voice
+from scores.notation.instruments import is_keyboard_name
 from scores.notation.page import Page, Place
+
+_SUNG_SHARE = 0.2  # of the notes on a keyboard's staff; fewer syllables only spell out a "cre-scen-do"
 
 
 def number_voices(page: Page, channels: dict[int, int]) -> tuple[Voice, ...]:
@@ -25,7 +28,7 @@ def number_voices(page: Page, channels: dict[int, int]) -> tuple[Voice, ...]:
     homes = {
         key: Counter(head.staff for head in heads).most_common(1)[0][0] for key, heads in members.items()
     }
-    sung = {(head.part, head.staff) for head in page.heads if head.syllables}
+    sung = _sung_staves(page)
     voices = []
     for index, key in enumerate(sorted(members, key=lambda key: (key[0], homes[key], key))):
         part, _, _, drum = key
@@ -43,3 +46,13 @@ def number_voices(page: Page, channels: dict[int, int]) -> tuple[Voice, ...]:
             )
         )
     return tuple(voices)
+
+
+def _sung_staves(page: Page) -> set[tuple[int, int]]:
+    worded = Counter((head.part, head.staff) for head in page.heads if head.syllables)
+    stems = Counter((head.part, head.staff) for head in page.heads if not head.in_chord) if worded else worded
+    return {
+        staff
+        for staff, count in worded.items()
+        if not is_keyboard_name(page.parts[staff[0]].name) or count >= _SUNG_SHARE * stems[staff]
+    }
