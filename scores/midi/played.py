@@ -1,8 +1,10 @@
 """The notes of a MIDI file just as they are played, and its tempo map."""
 
 import os
+from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 
 from scores.clock import Clock
@@ -22,6 +24,7 @@ class PlayedNote:
     pitch: int
     velocity: int
     channel: int  # 1 to 16
+    cents: tuple[float, float] = (0.0, 0.0)  # its channel's pitch bend as it starts and as it ends
 
 
 @dataclass(slots=True)
@@ -40,11 +43,26 @@ def played_notes(path: str | os.PathLike[str]) -> list[PlayedNote]:
     """Return a MIDI file's notes in order of onset, with nothing tidied. Raises ScoreError."""
     path = Path(path)
     smf = parse_smf(read_bytes(path), path)
-    clock = tempo_map(smf)
-    return [
-        PlayedNote(clock.ms(press.onset_q), clock.ms(press.end_q), press.pitch, press.velocity, press.channel)
-        for press in presses(smf, path)
-    ]
+    clock, bends = tempo_map(smf), _bends(smf)
+
+    def played(press: Press) -> PlayedNote:
+        own = bends[press.channel]
+        first = own[bisect_right(own, press.onset_q, key=itemgetter(0)) - 1]
+        last = own[bisect_left(own, press.end_q, key=itemgetter(0)) - 1]
+        times_ms = clock.ms(press.onset_q), clock.ms(press.end_q)
+        return PlayedNote(*times_ms, press.pitch, press.velocity, press.channel, (first[1], last[1]))
+
+    return [played(press) for press in presses(smf, path)]
+
+
+def _bends(smf: Smf) -> defaultdict[int, list[tuple[float, float]]]:
+    """Each channel's pitch bends: when, in quarter notes, and how many cents at the usual range."""
+    bends: defaultdict[int, list[tuple[float, float]]] = defaultdict(lambda: [(-1.0, 0.0)])
+    for tick, _, status, data in smf.events:
+        if status & 0xF0 == 0xE0:
+            cents = ((data[1] << 7 | data[0]) / 0x2000 - 1) * 200
+            bends[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, cents))
+    return bends
 
 
 def tempo_map(smf: Smf) -> Clock:
