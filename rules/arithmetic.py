@@ -1,11 +1,25 @@
 """Straight lines, rounding and comparisons of lengths, as the rules' formulas use them."""
 
+import math
 from collections.abc import Collection, Sequence
 from itertools import pairwise
+from types import ModuleType, SimpleNamespace
+from typing import Any
 
 from scores.limits import SAME_MS
 
 Point = tuple[float, float]
+
+# A formula that takes `ops` serves the engine with floats, and fitting with numpy and its arrays.
+Values = Any
+Operations = SimpleNamespace | ModuleType
+FLOATS = SimpleNamespace(
+    maximum=max,
+    minimum=min,
+    tanh=math.tanh,
+    expm1=math.expm1,
+    where=lambda test, yes, no: yes if test else no,
+)
 
 
 def lerp(x: float, first: Point, second: Point) -> float:

@@ -14,6 +14,7 @@ PHRASING = "Phrasing"
 MELODY_AND_HARMONY = "Melody and harmony"
 RHYTHM = "Rhythm"
 ARTICULATION = "Articulation"
+INTONATION = "Intonation"
 TOUCH = "Human touch"
 
 STANDARD = {*DT_COLUMNS, *DSL_COLUMNS, *DART_COLUMNS, "duration-contrast-articulation"}
@@ -25,7 +26,7 @@ class Rule:
     label: str  # on its slider: at most 18 characters
     group: str  # the sliders' heading, in a musician's terms
     sentence: str
-    sides: tuple[Side, ...]
+    sides: tuple[Side | Literal["tuning"], ...]  # no column holds tuning
     live: bool = False  # the engine works it out as it plays, so it has no formula and no column
     extra: bool = False  # off in the default palette, so no other rule builds on it
 
@@ -239,10 +240,18 @@ RULES: tuple[Rule, ...] = (
         ("tempo", "level"),
     ),
     Rule(
-        "inegales",
+        "swing",
         "Swing",
         RHYTHM,
-        "Even pairs of notes are played long and short, as in jazz or French notes inégales.",
+        "Eighths swing, more evenly as the tempo rises, and the soloist lies behind the beat.",
+        ("tempo",),
+        live=True,
+    ),
+    Rule(
+        "inegales",
+        "Notes inégales",
+        RHYTHM,
+        "Even pairs of notes are played long and short, as in French Baroque music.",
         ("tempo",),
     ),
     Rule(
@@ -316,6 +325,38 @@ RULES: tuple[Rule, ...] = (
         ARTICULATION,
         "Short notes with no mark of their own are slightly separated, so that runs sound clear.",
         ("articulation",),
+    ),
+    Rule(
+        "melodic-intonation",
+        "Melodic tuning",
+        INTONATION,
+        "Semitones are narrow, so leading notes lean towards their goal.",
+        ("tuning",),
+        live=True,
+    ),
+    Rule(
+        "harmonic-intonation",
+        "Pure chords",
+        INTONATION,
+        "Chords are tuned free of beats.",
+        ("tuning",),
+        live=True,
+    ),
+    Rule(
+        "mixed-intonation",
+        "Settling in tune",
+        INTONATION,
+        "A note starts in melodic tuning and settles into its chord.",
+        ("tuning",),
+        live=True,
+    ),
+    Rule(
+        "high-sharp",
+        "High is sharp",
+        INTONATION,
+        "High notes are a little sharp, and low notes flat.",
+        ("tuning",),
+        live=True,
     ),
     Rule(
         "steady-beat",

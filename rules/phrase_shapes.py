@@ -31,7 +31,7 @@ SHAPES = {  # as the columns are compiled
 
 _PARTS = {  # each with its sentence and range
     "turn": (
-        "The quickest point: a share under 1, a count of notes, or negative ms from the end.",
+        "Its turning point: a share, a count of notes, or negative ms from the end.",
         -6e4,
         1e3,
     ),

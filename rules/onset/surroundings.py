@@ -53,6 +53,11 @@ class Surroundings:
         step = min((other.pitch - note.pitch for other in self._after(note)), key=abs, default=None)
         return None if step is None else "rising" if step > 0 else "falling" if step else "repeated"
 
+    def leads_up(self, note: Note) -> bool:
+        """Whether it rises by a semitone, and was not reached by one from below."""
+        rises = any(other.pitch == note.pitch + 1 for other in self._after(note))
+        return rises and not any(other.pitch == note.pitch - 1 for other in self._before(note))
+
     def contrast_gap_ms(self, note: Note) -> float:
         """Duration-contrast-articulation at k = 1, for a file that has no such column."""
         if is_staccato(note) or is_inner_stroke(note) or note.marks & SLUR_MARKS or "repeated" in note.marks:

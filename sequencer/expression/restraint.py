@@ -1,9 +1,9 @@
 """The `restraint` rule: how far sliders that pull the same way may take the music together."""
 
-import math
 from dataclasses import dataclass
 
 from pdmfile.piece import Piece
+from rules.arithmetic import FLOATS, Operations, Values
 from rules.catalogue import STANDARD
 
 CONTRAST_GAPS = "duration-contrast-articulation"  # worked out live where a file lacks the column
@@ -20,10 +20,10 @@ class Knee:
     start: float
     limit: float
 
-    def bent(self, value: float, amount: float) -> float:
+    def bent(self, value: Values, amount: float, ops: Operations = FLOATS) -> Values:
         room = self.limit - self.start
-        excess = (value - self.start) / room
-        return value - amount * room * (excess + math.expm1(-excess)) if excess > 0 else value
+        excess = ops.maximum(0.0, (value - self.start) / room)
+        return value - amount * room * (excess + ops.expm1(-excess))
 
 
 LOUD_DB = Knee(7.0, 11.9)  # velocities 96 and 127 on a General MIDI instrument
@@ -44,16 +44,28 @@ def amount(piece: Piece, k: float) -> float:
     return min(1.0, max(0.0, k)) if applies_to(piece) else 0.0
 
 
-def with_detachment_ms(others_ms: float, detached_ms: float, length_ms: float, *, slurred: bool) -> float:
-    """A note that is parted from the next already is not parted twice: the longer gap is played."""
-    if detached_ms >= 0 or length_ms <= 0:
-        return others_ms + detached_ms
-    most_ms = MOST_DETACHED_SHARE * length_ms
-    eased_ms = most_ms * math.tanh(detached_ms / most_ms) * (SLURRED_DETACHMENT if slurred else 1.0)
-    return min(others_ms, eased_ms + max(0.0, others_ms))
+def with_detachment_ms(
+    total_ms: Values, detached_ms: Values, length_ms: Values, slurred: Values, ops: Operations = FLOATS
+) -> Values:
+    """A note that is parted from the next already is not parted twice: the longer gap is played.
+
+    `detached_ms` is overall-articulation's part of `total_ms`.
+    """
+    others_ms, most_ms = total_ms - detached_ms, MOST_DETACHED_SHARE * ops.maximum(length_ms, 1e-9)
+    eased_ms = most_ms * ops.tanh(detached_ms / most_ms) * ops.where(slurred, SLURRED_DETACHMENT, 1.0)
+    joint_ms = ops.minimum(others_ms, eased_ms + ops.maximum(0.0, others_ms))
+    return ops.where((detached_ms < 0) & (length_ms > 0), joint_ms, total_ms)
 
 
-def floor_ms(length_ms: float, staccato_ms: float) -> float:
+def floor_ms(length_ms: Values, staccato_ms: Values, ops: Operations = FLOATS) -> Values:
     """The most that a note is shortened, as a negative time. Only the staccato slider can ask for more."""
-    least_ms = max(LEAST_SHARE * length_ms, min(QUICK_SHARE * length_ms, QUICK_MS))
-    return min(least_ms - length_ms, staccato_ms)
+    least_ms = ops.maximum(LEAST_SHARE * length_ms, ops.minimum(QUICK_SHARE * length_ms, QUICK_MS))
+    return ops.minimum(least_ms - length_ms, staccato_ms)
+
+
+def with_curve_ms(
+    linear_ms: Values, curved_ms: Values, length_ms: Values, ops: Operations = FLOATS
+) -> Values:
+    """The sliders' sum and Bresin's curves together shorten a note no further than either does alone."""
+    least_ms = ops.minimum(ops.minimum(curved_ms, linear_ms), (LEAST_SHARE - 1) * length_ms)
+    return ops.maximum(curved_ms + linear_ms, least_ms)

@@ -8,10 +8,12 @@ from pdmfile.piece import DART_COLUMNS, Note, Piece
 from rules.onset import bresin, imprecision
 from rules.onset.surroundings import Surroundings, ioi_ms, is_staccato, marks_of
 from rules.styles.style import ACCENTS, NEUTRAL, Articulation, Sampling
-from sequencer.expression.restraint import CONTRAST_GAPS, LEAST_SHARE
+from sequencer.expression.restraint import CONTRAST_GAPS, with_curve_ms
 from sequencer.expression.styling import Styling, styled_length_ms, styled_level_db
+from sequencer.expression.swing import Swinger
 from sequencer.expression.weights import Weights
 from sequencer.instruments.instrument import Instrument
+from sequencer.timeline import SNAP_MS
 
 # The sliders whose gap a styled note still keeps, and those that a neutral one does.
 _GAPS = [DART_COLUMNS.index(name) for name in ("punctuation", "repetition")]
@@ -25,6 +27,7 @@ class Shape:
     struck: bool  # its touch, for the hammer
     error_ms: float = 0.0  # real time, never negative
     sampling: Sampling | None = None
+    swing_ms: float = 0.0  # real time, by which its onset and its release both wait
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,15 +48,26 @@ class _Clock:
 class Shaper:
     def __init__(self, piece: Piece, styling: Styling) -> None:
         self._piece, self._styling = piece, styling
-        self._surroundings = Surroundings(piece)
+        self._surroundings, self._swinger = Surroundings(piece), Swinger(piece)
         self._lacks_contrast = CONTRAST_GAPS not in piece.dart_columns
         self._accents = [at for at, name in enumerate(piece.dsl_columns) if name == "accents"]
 
     def shape(self, index: int, weights: Weights, tempo: float, instrument: Instrument) -> Shape:
         """`tempo` is the factor in force, which is the baton's when someone beats time."""
+        note, shape = self._piece.notes[index], self.even_shape(index, weights, tempo, instrument)
+        shape.swing_ms, end_ms = self._swinger.delays_ms(note, weights, tempo)
+        if end_ms != shape.swing_ms:  # a short note is held for the same share of its swung length
+            held_share = min(1.0, max(0.0, (shape.release_ms - note.time_ms) / note.length_ms))
+            rate = tempo * weights.shape(note.time_ms + note.length_ms - SNAP_MS)
+            shape.release_ms += held_share * (end_ms - shape.swing_ms) * rate
+        return shape
+
+    def even_shape(self, index: int, weights: Weights, tempo: float, instrument: Instrument) -> Shape:
+        """Without swing."""
         note, seed = self._piece.notes[index], weights.rehearsal.seed
         clock = _Clock(weights, tempo, note.time_ms)
-        shape = Shape(weights.level_db(note), self._release_ms(note, clock), is_staccato(note))
+        release_ms = weights.pedalled_release_ms(note, self._release_ms(note, clock))
+        shape = Shape(weights.level_db(note), release_ms, is_staccato(note))
         if not weights.rehearsal.spotlight and (styled := self._styling.articulation(index, note)):
             names, articulation = styled
             random = Random(f"{seed} style {index}") if weights.options["variation"] == "on" else None
@@ -80,8 +94,7 @@ class Shaper:
         if weights.options["articulation"] != "bresin":
             return end_ms + linear_ms
         curved_ms = self._curved_end_ms(note, clock) - end_ms
-        floor_ms = min(curved_ms, linear_ms, (LEAST_SHARE - 1) * note.length_ms)
-        return end_ms + max(curved_ms + linear_ms, floor_ms)
+        return end_ms + float(with_curve_ms(linear_ms, curved_ms, note.length_ms))
 
     def _curved_end_ms(self, note: Note, clock: _Clock) -> float:
         end_ms, marks, values = note.time_ms + note.length_ms, marks_of(note), clock.weights.values

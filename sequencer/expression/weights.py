@@ -2,22 +2,28 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from operator import mul
 
+from pdmfile.grid import Measure
 from pdmfile.piece import DART_COLUMNS, Note, Piece
 from rules.catalogue import SIDES
 from rules.onset import imprecision
+from rules.onset.intonation import INTONATION_RULES
 from rules.palettes.controls import CONTROLS, MAIN_CONTROLS, TARGETS
 from rules.phrase_shapes import SHAPE_SETTINGS
 from sequencer.expression import restraint
+from sequencer.expression.intonation import amounts_of, free_pitch_channels
+from sequencer.expression.reshaping import reshaping_of
 from sequencer.expression.restraint import CONTRAST_GAPS
 from sequencer.instruments.families import sustains
 from sequencer.rehearsal import Rehearsal
-from sequencer.timeline import Timeline
+from sequencer.timeline import SNAP_MS, Timeline
 
 MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
+UNDER_PEDAL = "under-pedal"  # its column is how early a key may go up, and is not added to the others
 _DETACHED, _STACCATO = DART_COLUMNS.index("overall-articulation"), DART_COLUMNS.index("staccato")
 _DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
@@ -45,12 +51,27 @@ class Weights:
             if (detached or not values["pedalling"]) and options["pedal"] == "auto"
             else options["pedal"]
         )
+        self.wetness = timeline.wetness_near(values["pedalling"])
+        self._under_pedal = (
+            piece.dart_columns.index(UNDER_PEDAL) if UNDER_PEDAL in piece.dart_columns else None
+        )
         curved = CURVED_RULES if options["articulation"] == "bresin" else ()
         self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
         self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
         self.dart = [
-            0.0 if name in curved else values.get(f"{name}.articulation", 0.0) for name in piece.dart_columns
+            0.0 if name in (*curved, UNDER_PEDAL) else values.get(f"{name}.articulation", 0.0)
+            for name in piece.dart_columns
         ]
+        self.tuning = amounts_of(piece, values, "sliders" if rehearsal.spotlight else options["tuning"])
+        self._reshaping = reshaping_of(timeline, values)
+        self._even_bars = values["normalise-bars"] if self._reshaping else 0.0
+        self._bar_stretches: dict[Measure, float] = {}
+
+    def dt_row(self, row: int) -> Sequence[float]:
+        return self._reshaping.dt(row) if self._reshaping else self.timeline.rows[row].dt
+
+    def dsl_row(self, note: Note) -> Sequence[float]:
+        return self._reshaping.dsl(note) if self._reshaping else note.dsl
 
     def level_db(self, note: Note) -> float:
         level_db = (
@@ -59,9 +80,9 @@ class Weights:
             + self.values["level"]
             + (self.values["melody"] if note.melody else 0.0)
             + self.rehearsal.level_db(note)
-            + _dot(self.dsl, note.dsl)
+            + _dot(self.dsl, self.dsl_row(note))
         )
-        return restraint.LOUD_DB.bent(level_db, self._restraint["level"])
+        return float(restraint.LOUD_DB.bent(level_db, self._restraint["level"]))
 
     def lengthening_ms(self, note: Note) -> float:
         """What the linear columns add to a note's nominal length."""
@@ -72,19 +93,38 @@ class Weights:
         if self.options["articulation"] != "bresin":  # whose own legato and staccato say how notes are joined
             detached_ms = self.dart[_DETACHED] * note.dart[_DETACHED]
             joint_ms = restraint.with_detachment_ms(
-                total_ms - detached_ms, detached_ms, note.length_ms, slurred="legato" in note.marks
+                total_ms, detached_ms, note.length_ms, "legato" in note.marks
             )
-        floor_ms = restraint.floor_ms(note.length_ms, self.dart[_STACCATO] * note.dart[_STACCATO])
+        floor_ms: float = restraint.floor_ms(note.length_ms, self.dart[_STACCATO] * note.dart[_STACCATO])
         return total_ms + amount * (max(joint_ms, floor_ms) - total_ms)
+
+    def pedalled_release_ms(self, note: Note, release_ms: float) -> float:
+        """A key may go up sooner, but only while the pedal that holds its note is being played."""
+        held = self.pedal == "auto" and self.wetness >= 1 and note.channel in self.timeline.pedalled_channels
+        if self._under_pedal is None or not held or not (early_ms := note.dart[self._under_pedal]):
+            return release_ms
+        k = min(1.0, max(0.0, self.values[f"{UNDER_PEDAL}.articulation"]))
+        return release_ms + k * min(0.0, note.time_ms + note.length_ms + early_ms - release_ms)
 
     def shape(self, position_ms: float) -> float:
         """The rules' factor on the rate at a position."""
+        if not self._even_bars:
+            return self._free_shape(position_ms)
+        bar = self.timeline.grid.measure_at(position_ms + SNAP_MS)
+        if bar not in self._bar_stretches:
+            rows = slice(*(self.timeline.row_at(ms) + 1 for ms in (bar.start_ms, bar.end_ms)))
+            edges_ms = bar.start_ms, *self.timeline.row_times_ms[rows], bar.end_ms
+            real_ms = sum((end - start) / self._free_shape(start) for start, end in pairwise(edges_ms))
+            self._bar_stretches[bar] = real_ms / (bar.end_ms - bar.start_ms)
+        return self._free_shape(position_ms) * math.pow(self._bar_stretches[bar], self._even_bars)
+
+    def _free_shape(self, position_ms: float) -> float:
         row = self.timeline.row_at(position_ms)
-        deltas = self.timeline.rows[row].dt if row >= 0 else ()
-        delta = _dot(self.dt, deltas)
+        delta = _dot(self.dt, self.dt_row(row)) if row >= 0 else 0.0
         if k := self.values["imprecision.tempo"]:
             delta += k * imprecision.drift(self.rehearsal.seed, position_ms)
-        return min(MAX_SHAPE, max(MIN_SHAPE, restraint.SLOW_SHAPE.bent(1 + delta, self._restraint["tempo"])))
+        shape: float = restraint.SLOW_SHAPE.bent(1 + delta, self._restraint["tempo"])
+        return min(MAX_SHAPE, max(MIN_SHAPE, shape))
 
     def duration_ms(self, start_ms: float, end_ms: float) -> float:
         """The real time from one position to a later one, at tempo 1, if nothing is moved."""
@@ -125,6 +165,11 @@ def effective_controls(piece: Piece) -> set[str]:
         names.add("melody")
     if piece.swells and any(sustains((track.program or 1) - 1) for track in piece.tracks):
         names.add("swell.level")
+    if any(meter[1] <= 4 for meter in [piece.meter or (4, 4), *((m.beats, m.unit) for m in piece.meters)]):
+        names.add("swing.tempo")
+    if free_pitch_channels(piece):
+        rules = INTONATION_RULES if piece.chords else ("high-sharp",)
+        names |= {f"{rule}.tuning" for rule in rules if rule in piece.live_rules}
     if restraint.applies_to(piece):
         names |= {f"restraint.{side}" for side in SIDES}
     return names & CONTROLS.keys()

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from pdmfile.piece import DRUM_CHANNEL
 from rules.styles.style import Sampling
 from sequencer.events import Message
+from sequencer.guard.channels import Sent
 from sequencer.guard.delay_queue import DelayQueue
 from sequencer.guard.key_guard import CONTROL, STRIKE, KeyGuard, Press
 from sequencer.guard.key_switches import KeySwitches
 from sequencer.guard.midi_clock import STOP
+from sequencer.guard.tuning import Retuning, Tuning
 from sequencer.instruments.instrument import Instrument
-from sequencer.midi import ALL_CHANNELS, PEDAL_DOWN, SOFT, SOSTENUTO, SUSTAIN, silence
+from sequencer.midi import ALL_CHANNELS, PEDAL_DOWN, SOFT, SOSTENUTO, SUSTAIN
 
 
 @dataclass(eq=False, slots=True)
@@ -26,8 +28,9 @@ class _PedalMove:
 class Guard:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.queue: DelayQueue[Press | _PedalMove | bytes] = DelayQueue()
+        self.queue: DelayQueue[Press | _PedalMove | Retuning | bytes] = DelayQueue()
         self.keys = KeyGuard(instrument, self.queue)
+        self.tuning = Tuning(instrument, self.queue)
         self._key_switches = KeySwitches()
         self.programs: dict[int, int] = {}  # by the score's channel, from 0, as last queued
         self.expression: dict[int, int] = {}  # likewise, but only where it is sure to have been sent
@@ -100,37 +103,44 @@ class Guard:
             time_ms, rank, item = self.queue.take()
             if isinstance(item, Press):
                 self._channels.add(item.key[0])
-                messages += self._key_messages(time_ms, rank, item)
+                sent = self._key_messages(time_ms, rank, item)
+            elif isinstance(item, Retuning):
+                sent = self.tuning.due(item, time_ms)
             else:
-                messages += (Message(time_ms, data) for data in self._bytes(item))
+                sent = self.tuning.route([(data, None) for data in self._bytes(item)], time_ms)
+            messages += (Message(time_ms, *each) for each in sent)
         self.queue.now_ms = until_ms
         return messages
 
     def silence(self, time_ms: float, *, everywhere: bool = False) -> list[Message]:
         """Drop what is queued, and return what leaves no key or pedal down."""
         stops = [Message(time_ms, STOP)] * (STOP in self.queue.drain())  # a DAW must not miss it
-        released = stops + [Message(time_ms, *sent) for sent in self.keys.lift_all(time_ms)]
-        released += (Message(time_ms, data) for data in self._key_switches.silence())
+        lifted = self.keys.lift_all(time_ms) + [(data, None) for data in self._key_switches.silence()]
         self._raised_ms = dict.fromkeys(self._pedal, time_ms)
         self._pedal = dict.fromkeys(self._pedal, 0)
         self._held_back.clear()
         self.expression.clear()
         self._lanes_ms.clear()
         self._other_pedals.clear()
-        channels = ALL_CHANNELS if everywhere else sorted(self._channels)
+        channels = ALL_CHANNELS if everywhere else self._channels
+        sent = self.tuning.silence(
+            lifted, channels, time_ms, every_bend=everywhere and self.instrument.controllers
+        )
         self._channels.clear()
-        return released + [Message(time_ms, data) for data in silence(channels)]
+        return stops + [Message(time_ms, *each) for each in sent]
 
-    def _key_messages(self, time_ms: float, rank: int, press: Press) -> list[Message]:
-        messages = [Message(time_ms, *sent) for sent in self.keys.due(time_ms, rank, press)]
+    def _key_messages(self, time_ms: float, rank: int, press: Press) -> list[Sent]:
+        messages = self.keys.due(time_ms, rank, press)
         extra = (
             self._key_switches.before(press, self.keys.down)
             if rank == STRIKE
             else self._key_switches.after(press)
         )
         at = -1 if rank == STRIKE else len(messages)
-        messages[at:at] = (Message(time_ms, data, press.stroke.voice) for data in extra)
-        return messages
+        messages[at:at] = ((data, press.stroke.voice) for data in extra)
+        return self.tuning.route(
+            messages, time_ms, press if rank == STRIKE and press.state == "down" else None
+        )
 
     def _in_turn(self, lane: object, time_ms: float) -> float:
         """Never in the past, though a tapped chord may have been pulled forward."""

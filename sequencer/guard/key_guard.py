@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pdmfile.piece import DRUM_CHANNEL
+from rules.onset.intonation import Bend
 from sequencer.guard.delay_queue import DelayQueue
 from sequencer.instruments.instrument import Instrument
 
@@ -46,6 +47,7 @@ class Press:
     off_ms: float = math.inf
     state: Literal["queued", "down", "up"] = "queued"
     heir: Press | None = None  # the next stroke, which takes over its holders
+    bend: Bend | None = None  # None is not tuned
 
 
 @dataclass(frozen=True, slots=True)

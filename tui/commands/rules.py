@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from rules.catalogue import RULES, Rule
 from rules.onset import bresin
-from rules.palettes.controls import MAIN_CONTROLS, MAX_K, OPTIONS, TARGETS
+from rules.palettes.controls import CONTROLS, MAIN_CONTROLS, MAX_K, OPTIONS, TARGETS
 from rules.palettes.palette_file import load_palette
+from rules.phrase_shapes import SHAPE_SETTINGS
 from tui.reports.listing import print_listing
 
 _INTRODUCTION = """\
@@ -16,6 +17,7 @@ _INTRODUCTION = """\
 and a negative k inverts it. `--k RULE=K` sets all its sides, and `--k RULE.SIDE=K` one. After each
 side stands its k in the `default` palette. `--k` and [palettes](palettes.md) take the settings and
 options too."""
+_A_PHRASE_RULE = "phrase-arch-5"  # whose shape's settings stand for those of all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +41,10 @@ def reference_page() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _is_listed(setting: str) -> bool:
+    return "." not in setting or setting.startswith(_A_PHRASE_RULE)
+
+
 def _sections() -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
     default = load_palette("default").values
 
@@ -53,6 +59,13 @@ def _sections() -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
     )
     for group in dict.fromkeys(rule.group for rule in RULES):
         yield group, [row(rule) for rule in RULES if rule.group == group]
+    shape = {
+        name.replace(_A_PHRASE_RULE, "RULE"): CONTROLS[name] for name in SHAPE_SETTINGS if _is_listed(name)
+    }
+    yield (
+        "Shapes, where RULE is a phrase arch or ending",
+        [(name, f"{c.low:g} to {c.high:g}", c.sentence) for name, c in shape.items()],
+    )
     yield (
         "Options",
         [(option.name, ", ".join(option.choices), option.sentence) for option in OPTIONS.values()],

@@ -30,10 +30,34 @@ def read(tmp_path):
         (RULES, {"punctuation.tempo": 0.75, "punctuation.articulation": 3, "high-loud.level": -1}),
         ("(melodic-charge 2 :dur 0 :vibamp 0)", {"melodic-charge.tempo": 0, "melodic-charge.level": 2}),
         (
-            "(phrase-arch 1.5 :phlevel 5 :turn 0.5 :amp 2)",
+            "(phrase-arch 1.5 :phlevel 5 :turn 0.5 :next 1.3 :amp 2)",
             {"phrase-arch-5.tempo": 1.5, "phrase-arch-5.level": 1.5},
         ),
-        ("(phrase-arch 1)", {"phrase-arch-7.tempo": 1, "phrase-arch-7.level": 0.5}),
+        (
+            "(phrase-arch 1 :2next 3)",
+            {
+                f"phrase-arch-7.{part}": k
+                for part, k in {"tempo": 1, "level": 0.5, "turn": 2, "last": 1, "next2": 3}.items()
+            },
+        ),
+        (
+            "(phrase-arch 0 :turn 0.3) (no-such-rule 0.0)",
+            {"phrase-arch-7.tempo": 0, "phrase-arch-7.level": 0},
+        ),
+        (
+            "(phrase-articulation 2 :dur 0.5 :duroff 0) (leap-tone-duration 1) (leap-articulation-dro 2)",
+            {"phrase-marking.tempo": 1, "phrase-marking.articulation": 0}
+            | {"leap-timing.tempo": 1, "leap-articulation.articulation": 2},
+        ),
+        (
+            "(social-duration-care 1) (mixed-intonation t) (normalize-sl nil) (normalize-dr-bar t)",
+            {
+                "duration-care.tempo": 1,
+                "mixed-intonation.tuning": 1,
+                "normalise-level": 0,
+                "normalise-bars": 1,
+            },
+        ),
         (
             "(phrase-ritardando 2 :turn -2500)",
             {"phrase-ritardando-4.tempo": 2, "phrase-ritardando-4.level": 2},
@@ -49,11 +73,12 @@ def test_rules_and_their_options_become_controls(read, rules, expected):
 @pytest.mark.parametrize(
     ("rule", "named"),
     [
-        ("(faster-uphill 1)", "faster-uphill 1"),
-        ("(phrase-arch 1 :phlevel 5 :next 1.3 :turn 0.3)", "phrase-arch-5 :turn 0.3"),
+        ("(amplitude-smoothing 1)", "amplitude-smoothing 1"),
+        ("(phrase-arch 1 :turn 0.3) (phrase-arch 1 :turn 0.6)", "a second shape for phrase-arch-7"),
+        ("(phrase-arch 1 :power 99)", r"phrase-arch-7.power 99 \(held at 10\)"),
         ("(phrase-ritardando 1 :phlevel 7)", "phrase-ritardando :phlevel 7"),
-        ("(harmonic-charge 1 :vibfreq 1)", "harmonic-charge :vibfreq 1"),
-        ("(normalize-sl nil)", "normalize-sl nil"),
+        ("(phrase-articulation 1 :phlevel 4)", "phrase-marking :phlevel 4"),
+        ("(no-sync t)", r"no-sync t \(all voices follow one clock\)"),
         ("(duration-contrast 4 :amp 2)", r"duration-contrast.level 8 \(held at 5\)"),
     ],
 )
@@ -100,9 +125,14 @@ def test_only_our_error_comes_out_of_a_damaged_file(read):
                 assert "my.pal" in str(error)
 
 
-@pytest.mark.parametrize("name", ["default", "fast-baroque", "inegales", "manyrules", "slow-baroque"])
-def test_director_musices_own_palettes_are_read(shared, name):
-    with pytest.warns(SettingsWarning):
-        values = read_pal(shared / "data" / "dm" / "palettes" / f"{name}.pal")
+@pytest.mark.parametrize("name", ["default", "fast-baroque", "manyrules", "slow-baroque"])
+@pytest.mark.filterwarnings("error")
+def test_director_musices_own_palettes_load_whole(shared, name):
+    values = read_pal(shared / "data" / "dm" / "palettes" / f"{name}.pal")
     assert values.keys() <= CONTROLS.keys()
     assert values["high-loud.level"] == (0 if name == "manyrules" else 1)
+
+
+def test_only_separate_clocks_are_lost_from_its_inegales_palette(shared):
+    with pytest.warns(SettingsWarning, match=r"honour no-sync t \([^;]*\); melodic-sync nil \([^;]*\)$"):
+        assert read_pal(shared / "data" / "dm" / "palettes" / "inegales.pal")["normalise-bars"] == 1
