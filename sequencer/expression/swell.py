@@ -86,7 +86,7 @@ class Swell:
             {track.channel for track in piece.tracks} - own - {DRUM_CHANNEL} if piece.swells else set()
         )
         self._held: dict[int, _Held] = {}
-        self._lowered: set[int] = set()
+        self.lowered: set[int] = set()  # the channels that were left below full
         self._position_ms = self._slider_db = 0.0
 
     def forget(self) -> None:
@@ -102,14 +102,14 @@ class Swell:
     ) -> dict[int, float]:
         """Take notes with their levels, and return the dB that each channel's velocities must make up."""
         amount = weights.values["swell.level"]
-        if not (amount or self._lowered) or not instrument.controllers or instrument.channel:
+        if not (amount or self.lowered) or not instrument.controllers or instrument.channel:
             return {}
         position_ms = max(note.time_ms for note, _ in chord)
         self._advance(position_ms, weights)
         lifts_db = {}
         for channel in self._channels.intersection(note.channel for note, _ in chord):
             swells = bool(amount) and sustains(programs.get(channel, 0))
-            if swells or channel in self._lowered:
+            if swells or channel in self.lowered:
                 notes = [pair for pair in chord if pair[0].channel == channel]
                 longest = max((note for note, _ in notes), key=_end_ms)
                 rise_db = max(
@@ -133,7 +133,7 @@ class Swell:
                 self.next_ms = min(self.next_ms, next_ms if next_ms < held.until_ms else math.inf)
             if held.value != sent.get(channel):
                 messages.append(bytes((0xAF + channel, EXPRESSION, held.value)))
-            (self._lowered.add if held.value < FULL else self._lowered.discard)(channel)
+            (self.lowered.add if held.value < FULL else self.lowered.discard)(channel)
         return messages
 
     def _hold(

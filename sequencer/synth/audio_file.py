@@ -1,5 +1,6 @@
 """Timed MIDI messages to a .wav, .flac, .ogg or .mp3 file, which is written as the sound is made."""
 
+import io
 import warnings
 import wave
 from collections.abc import Callable, Iterator
@@ -71,11 +72,26 @@ def _writer(path: Path) -> Iterator[Callable[[Sound], object]]:
     soundfile = audio_library()
     try:
         with (
-            path.open("wb") as file,
-            soundfile.SoundFile(
-                file.fileno(), "w", RATE_HZ, 2, closefd=False, **_FORMATS[path.suffix.lower()]
-            ) as encoder,
+            _Watched(path, "w+") as file,
+            soundfile.SoundFile(file, "w", RATE_HZ, 2, **_FORMATS[path.suffix.lower()]) as encoder,
         ):
             yield lambda sound: encoder.write(sound.T)
     except (soundfile.SoundFileError, ValueError) as fault:
         raise OutputError(f"the {path.suffix} file cannot be written: {fault}") from None
+    if file.fault:
+        raise file.fault
+
+
+class _Watched(io.FileIO):
+    """The encoders pass over a failed write, so that a full disk would leave a short file and no error."""
+
+    fault: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data)
+        try:
+            while left:
+                left = left[super().write(left) :]
+        except OSError as fault:
+            self.fault = fault
+        return len(data)

@@ -1,9 +1,7 @@
 """Which SoundFont plays: the one that was asked for, the one that is remembered, or one that is found."""
 
 import os
-import sys
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +11,7 @@ from rules.config.tomlfile import made, naming, read_toml, spelled, text, write_
 from rules.errors import SettingsError, SettingsWarning
 from sequencer.errors import OutputError
 from sequencer.instruments.families import FAMILIES
+from sequencer.synth.bank_folders import own_folder, system_folders
 from sequencer.synth.sf2.font import DRUM_BANK, BankError, Font, PresetNumber
 from sequencer.synth.sf2.reader import read_font
 
@@ -100,19 +99,19 @@ def describe_bank(bank: Bank | None) -> str:
 def where_to_get_one() -> str:
     return (
         "For real ones, install MuseScore (free, from musescore.org), "
-        f"or put a General MIDI .sf2 or .sf3 file in {_own_folder()}"
+        f"or put a General MIDI .sf2 or .sf3 file in {own_folder()}"
     )
 
 
 def bank_files() -> list[Path]:
     """Those in the usual places, the likeliest first: the user's own, MuseScore's, and then the largest."""
     files: dict[Path, tuple[bool, bool, int]] = {}
-    for folder in (_own_folder(), *_system_folders()):
+    for folder in (own_folder(), *system_folders()):
         for path in sorted(folder.glob("*.[sS][fF][23]")):
             if os.path.isfile(path) and not path.name.startswith("."):
                 real = path.resolve()
                 files.setdefault(
-                    real, (folder != _own_folder(), not _is_musescore(real.name), -real.stat().st_size)
+                    real, (folder != own_folder(), not _is_musescore(real.name), -real.stat().st_size)
                 )
     return sorted(files, key=files.__getitem__)
 
@@ -124,7 +123,7 @@ def _find() -> Bank | None:
         except OutputError as fault:
             _warn(f"{fault}; it is left out")
             continue
-        own = (_own_folder() / path.name).exists()
+        own = (own_folder() / path.name).exists()
         if own or sum(bank == 0 for bank, _ in font.presets) >= MIN_GENERAL_PROGRAMS:
             return Bank(path, plays_piano=_is_musescore(path.name) or _is_musescore(font.name))
     return None
@@ -132,40 +131,6 @@ def _find() -> Bank | None:
 
 def _is_musescore(name: str) -> bool:
     return spelled(name).startswith(("musescore-general", "ms-basic"))
-
-
-def _own_folder() -> Path:
-    return config_folder() / "soundfonts"
-
-
-def _system_folders() -> Iterator[Path]:
-    if (chosen := os.environ.get("AGOGIC_SOUNDFONT_PATH")) is not None:
-        yield from map(Path, filter(None, chosen.split(os.pathsep)))
-        return
-    for root, pattern in _places(sys.platform):
-        yield from sorted(
-            Path(os.path.expanduser(root)).glob(pattern), reverse=True
-        )  # the newest version first
-
-
-def _places(platform: str) -> list[tuple[str, str]]:
-    if platform == "win32":
-        roots = [os.environ.get(name) for name in ("PROGRAMFILES", "PROGRAMFILES(X86)")]
-        return [(root, "MuseScore*/sound") for root in roots if root]
-    if platform == "darwin":
-        apps = [
-            (root, "MuseScore*.app/Contents/Resources/sound") for root in ("/Applications", "~/Applications")
-        ]
-        return [*apps, ("~/Library/Audio/Sounds", "Banks")]
-    flatpak = "flatpak/app/org.musescore.MuseScore/current/active/files/share/mscore*/sound"
-    return [
-        *(
-            (root, pattern)
-            for root in ("~/.local/share", "/usr/local/share", "/usr/share")
-            for pattern in ("mscore*/sound", "sounds/sf[23]", "soundfonts")
-        ),
-        *((root, flatpak) for root in ("~/.local/share", "/var/lib")),
-    ]
 
 
 def _choice_file() -> Path:

@@ -47,10 +47,10 @@ class Samples:
             threading.Thread(target=self._serve, args=(self._wanted,), daemon=True).start()
 
     def get(self, index: int) -> Sample:
-        """A sample that is ready to start."""
+        """A sample that is ready to start. Live, the note is waiting, so less is read."""
         sample = self._sample(index)
         if not sample.frames:
-            self._read(sample, FIRST_FRAMES)
+            self._read(sample, FIRST_FRAMES if self._wanted is None else FIRST_FRAMES // GROWTH)
         return sample
 
     def reach(self, sample: Sample, frame: int) -> None:

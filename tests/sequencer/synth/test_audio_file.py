@@ -1,3 +1,4 @@
+import os
 import wave
 
 import numpy as np
@@ -6,6 +7,7 @@ import soundfile
 
 from sequencer.errors import OutputError
 from sequencer.synth.audio_file import write_audio
+from sequencer.synth.banks import AUDIO_SUFFIXES
 from tests.sequencer.synth.listening import control, level_db, off, on, peak_hz, play
 
 
@@ -52,3 +54,11 @@ def test_compressed_files_hold_the_same_sound_at_the_same_time(name, kind, tmp_p
 def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(OutputError, match=r"\.flac, \.ogg, \.mp3"):
         write_audio([], tmp_path / "a.aac")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("suffix", AUDIO_SUFFIXES)
+def test_a_full_disk_is_an_error(suffix, tmp_path):
+    (path := tmp_path / f"a{suffix}").symlink_to("/dev/full")
+    with pytest.raises(OSError, match="No space"):
+        write_audio([on(0, 60)], path)

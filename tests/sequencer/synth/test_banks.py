@@ -53,8 +53,6 @@ def test_musescore_is_found_on_each_system(tmp_path, monkeypatch, platform, plac
     monkeypatch.delenv("AGOGIC_SOUNDFONT_PATH")
     for name in ("HOME", "USERPROFILE", "PROGRAMFILES"):
         monkeypatch.setenv(name, str(tmp_path))
-    config = config_folder()
-    monkeypatch.setattr(banks, "config_folder", lambda: config)
     monkeypatch.setattr("sys.platform", platform)
     assert path in banks.bank_files()
 
