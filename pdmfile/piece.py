@@ -115,6 +115,16 @@ class Swing:
 
 
 @dataclass(frozen=True)
+class Arch:
+    """A phrase as the rules see it, from its first onset to its last."""
+
+    time_ms: float
+    length_ms: float
+    level: int
+    lines: tuple[int, ...]  # the tracks, from 1, whose level follows it; 0 is the tempo
+
+
+@dataclass(frozen=True)
 class Normalisation:
     """What was taken out of a rule's columns to keep the piece's length and each track's level."""
 
@@ -217,7 +227,7 @@ class Piece:
     lyrics: tuple[Lyric, ...] = ()
     rehearsal_marks: tuple[RehearsalMark, ...] = ()
     swings: tuple[Swing, ...] = ()
-    arches: tuple[Phrase, ...] = ()  # the phrases that the tempo follows, each up to its last onset
+    arches: tuple[Arch, ...] = ()
     normalisations: tuple[Normalisation, ...] = ()
     live_rules: tuple[str, ...] = ()  # rules with no column, which act only on a piece that names them
     unknown: tuple[Unknown, ...] = ()

@@ -6,8 +6,8 @@ from typing import Any
 from pdmfile import qlist
 from pdmfile.header import counted
 from pdmfile.keywords import NOTHING
-from pdmfile.piece import Normalisation, Phrase, Piece, Swing
-from pdmfile.values import MAX_LEVEL_DB, MAX_TIME_MS, real, whole
+from pdmfile.piece import Arch, Normalisation, Piece, Swing
+from pdmfile.values import MAX_LEVEL_DB, MAX_TIME_MS, MAX_TRACKS, real, whole
 
 
 def take(keyword: str, args: list[str], now_ms: float, events: dict[str, list[Any]]) -> bool:
@@ -18,9 +18,10 @@ def take(keyword: str, args: list[str], now_ms: float, events: dict[str, list[An
             ratio = None if word == NOTHING else real(word, "the ratio", 0.01, 100)
             events["swings"].append(Swing(now_ms, ratio, real(unit, "the note value", 1 / 64, 4)))
         case "ARCH":
-            level, length = counted(args, 2)
+            level, length = counted(args[:2], 2)
             length_ms = real(length, "the length", 0, MAX_TIME_MS)
-            events["arches"].append(Phrase(now_ms, length_ms, whole(level, "the level", 0, 99)))
+            lines = tuple(whole(line, "a track", 0, MAX_TRACKS) for line in args[2:])
+            events["arches"].append(Arch(now_ms, length_ms, whole(level, "the level", 0, 99), lines))
         case "NORMALISED":
             rule, word = counted(args[:2], 2)
             stretch = real(word, "the stretch", 0.01, 100)
@@ -43,4 +44,7 @@ def messages(piece: Piece) -> Iterator[tuple[float, str]]:
         ratio = NOTHING if swing.ratio is None else qlist.number(swing.ratio)
         yield swing.time_ms, f"SWING {ratio} {qlist.number(swing.unit_q)}"
     for arch in piece.arches:
-        yield arch.time_ms, f"ARCH {arch.level} {qlist.number(arch.length_ms)}"
+        yield (
+            arch.time_ms,
+            " ".join(map(str, ("ARCH", arch.level, qlist.number(arch.length_ms), *arch.lines))),
+        )

@@ -31,6 +31,7 @@ class Played:
     delay_ms: float  # the hammer's and the track's
     heard_ms: float = 0.0
     cancelled: bool = False  # a pause came before it left the delay queue
+    swing_ms: float = 0.0  # by which swing has delayed it
 
 
 class BeatMark(NamedTuple):
@@ -75,6 +76,7 @@ class Snapshot:
     swapped: bool  # the stored set is being heard
     replaying: bool
     cued: bool  # the take has moves to come that need no music to reach them
+    out_of_channels: bool = False  # a note of this piece has had to take another's tuning
     time_ms: float
     loads: int  # how many Load commands it follows, which tells its piece
 

@@ -100,6 +100,7 @@ class Core:
             case c.Load(piece):
                 transport.stop(now_ms)
                 self.loads += 1
+                self.guard.tuning.ran_out = False
                 self._set_unnamed(self._untapped)
                 self._load(piece)
             case c.Record() if transport.state in UNDER_WAY:

@@ -125,6 +125,7 @@ class Engine:
             swapped=self._core.settings.swapped,
             replaying=bool(self._cues or self._waiting_replay),
             cued=self._cues.has_timed,
+            out_of_channels=self._core.guard.tuning.ran_out,
             time_ms=now_ms,
             loads=self._core.loads,
         )

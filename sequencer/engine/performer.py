@@ -4,8 +4,10 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import add
 
 from pdmfile.piece import DRUM_CHANNEL, Midi, Note, Pedal, Piece
+from sequencer.engine.tuner import Tuner
 from sequencer.events import Message, Played
 from sequencer.expression.shaping import Shape, Shaper
 from sequencer.expression.styling import Styling
@@ -38,6 +40,7 @@ class Performer:
         self.guard = guard
         self.shaper = Shaper(piece, styling)
         self.swell = Swell(piece)
+        self.tuner = Tuner(piece)
         self.played: deque[Played] = deque()  # for the owner to drain
         self.baton: str | None = None  # in place of the rehearsal's, while a soloist leads
         self.gain_db = 0.0  # likewise, to match their loudness
@@ -82,15 +85,19 @@ class Performer:
         if not heard:
             return []
         spared_ms = 0.0 if self._baton(weights) == "off" else min(lags_ms)  # a led chord starts on its beat
-        self.lags_ms = min(lags_ms) - spared_ms, max(lags_ms) - spared_ms
+        # Notes that an early tap has hurried into this chord wait no longer.
+        swings_ms = [shapes[at].swing_ms * (notes[at].time_ms == notes[-1].time_ms) for at in heard]
+        first_ms, lags_ms = min(lags_ms), list(map(add, lags_ms, swings_ms))
+        self.lags_ms = first_ms - spared_ms, max(lags_ms) - spared_ms
         levels = [(notes[at], shapes[at].level_db) for at in heard]
         lifts_db = self.swell.begin(levels, weights, self.instrument, self.guard.programs)
         chord, strokes = [], []
-        for at, lag_ms in zip(heard, lags_ms, strict=True):
+        for at, lag_ms, swing_ms in zip(heard, lags_ms, swings_ms, strict=True):
             note, shape, onset_ms = notes[at], shapes[at], now_ms + (lag_ms - spared_ms)
             velocity = self.instrument.velocity(shape.level_db + lifts_db.get(note.channel, 0.0))
             delay_ms = max(0.0, delays_ms[at] - spared_ms)
             played = Played(indices[at], pitches[at], onset_ms, math.inf, shape.level_db, velocity, delay_ms)
+            played.swing_ms = swing_ms
             chord.append(Sounding(played, None, shape.release_ms, lag_ms - spared_ms))
             strokes.append(Stroke(note.channel, pitches[at], velocity, onset_ms, note.melody, note.voice))
         for sounding, hold in zip(chord, self.guard.keys.strike(strokes, prompt=prompt), strict=True):
@@ -98,6 +105,7 @@ class Performer:
             sounding.played.heard_ms = (
                 sounding.played.onset_ms + self.guard.keys.shift_ms + self.instrument.latency_ms
             )
+        self.tuner.strike([(s.played, s.hold) for s in chord], self.guard, weights)
         self.guard.prepare(
             [(s.hold.press, shapes[at].sampling) for at, s in zip(heard, chord, strict=True) if s.hold]
         )
@@ -117,7 +125,7 @@ class Performer:
         """Controllers go ahead of their chord. The pedal follows it, so that a change leaves no hole."""
         if isinstance(control, Midi):
             self.guard.control(control.data, self.before_chord_ms(now_ms))
-        elif is_used(control, weights.pedal, weights.timeline.wetness_near(weights.values["pedalling"])):
+        elif is_used(control, weights.pedal, weights.wetness):
             self.pedal(control, self.before_chord_ms(now_ms) if control.soft else self.after_chord_ms(now_ms))
 
     def pedal(self, pedal: Pedal, time_ms: float) -> None:

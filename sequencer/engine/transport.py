@@ -162,11 +162,12 @@ class Transport:
             self.state = "playing" if self.state == "waiting" else self.state
             if self._is_outside(position_ms):
                 self.seek(now_ms, self.start_ms)
-        if self.state in UNDER_WAY and (old.pedal, old.timeline.wetness_near(old.values["pedalling"])) != (
+        if self.state in UNDER_WAY and (old.pedal, old.wetness) != (
             weights.pedal,
-            weights.timeline.wetness_near(weights.values["pedalling"]),
+            weights.wetness,
         ):
             self._restore_pedals(now_ms, position_ms)
+        self.performer.tuner.adjust(self.performer.guard, weights, now_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
             self._start_clock(now_ms)
         if self.state in UNDER_WAY:
@@ -331,7 +332,7 @@ class Transport:
         for pedal in self.timeline.pedals_at(
             position_ms,
             self.weights.pedal,
-            self.weights.timeline.wetness_near(self.weights.values["pedalling"]),
+            self.weights.wetness,
         ):
             self.performer.pedal(pedal, now_ms + self.performer.guard.keys.shift_ms)
 

@@ -8,7 +8,6 @@ from rules.palettes.controls import CONTROLS
 from sequencer.expression import restraint
 from sequencer.fitting.evidence import Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, solve
-from sequencer.fitting.stacking import bent
 
 AUDIBLE_DB = 1.0
 _ROUNDING_DB = 0.1
@@ -42,7 +41,7 @@ def fit_loudness(evidence: Evidence, centre: Mapping[str, float]) -> tuple[Solut
     amount = restraint.amount(piece, centre["restraint.level"])
 
     def levels_db(values: Floats) -> Floats:
-        return bent(restraint.LOUD_DB, given_db + table @ values, amount)
+        return np.asarray(restraint.LOUD_DB.bent(given_db + table @ values, amount, np))
 
     rows = Rows(int(used.sum()), _ROUNDING_DB, AUDIBLE_DB)
     solution = solve(Problem(names, lambda k: (levels_db(k) - heard_db)[used], [rows]), centre, {})

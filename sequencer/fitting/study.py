@@ -14,8 +14,10 @@ from sequencer.fitting import likeness
 from sequencer.fitting.evidence import Evidence, evidence_of, next_strokes_ms
 from sequencer.fitting.loudness import fit_loudness
 from sequencer.fitting.solver import Estimate
+from sequencer.fitting.swing import Swing
 from sequencer.fitting.timing import fit_timing
 from sequencer.fitting.touch import fit_touch
+from sequencer.fitting.tuning import fit_tuning
 from sequencer.guard.key_guard import MIN_SOUND_MS
 from sequencer.instruments.instrument import Instrument
 from sequencer.rendering.performance import perform
@@ -52,6 +54,7 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
         )
     if origin != usual:
         estimates, options, _ = _fit(evidence, origin)
+    estimates |= fit_tuning(alignment, origin.values).estimates
     values = {**origin.values} | {
         name: round(estimate.value, _TEMPO_DECIMALS if name == "tempo" else _DECIMALS) + 0.0
         for name, estimate in estimates.items()
@@ -84,8 +87,9 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
 def _fit(evidence: Evidence, origin: Palette) -> tuple[dict[str, Estimate], dict[str, str], bool]:
     """Also say whether the rules fit as closely as only a machine's playing does."""
     loudness, levels_db = fit_loudness(evidence, origin.values)
-    timing, clock = fit_timing(evidence, levels_db, origin.values)
-    touch, options = fit_touch(evidence, clock, timing.values, origin)
+    swing = Swing(evidence)
+    timing, clock = fit_timing(evidence, levels_db, swing, origin.values)
+    touch, options = fit_touch(evidence, clock, swing, timing.values, origin)
     return loudness.estimates | timing.estimates | touch.estimates, options, loudness.misfit < _MACHINE
 
 

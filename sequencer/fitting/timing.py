@@ -16,7 +16,7 @@ from sequencer.expression import restraint
 from sequencer.expression.weights import MAX_SHAPE, MIN_SHAPE
 from sequencer.fitting.evidence import FREE_MARKS, Evidence, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
-from sequencer.fitting.stacking import bent
+from sequencer.fitting.swing import Swing
 
 AUDIBLE_RATIO = 0.04
 _AUDIBLE_MS = 8.0
@@ -36,9 +36,12 @@ class Clock:
         return np.interp(positions_ms, self.nominal_ms, self.real_ms)
 
 
-def fit_timing(evidence: Evidence, levels_db: Floats, centre: Mapping[str, float]) -> tuple[Solution, Clock]:
+def fit_timing(
+    evidence: Evidence, levels_db: Floats, swing: Swing, centre: Mapping[str, float]
+) -> tuple[Solution, Clock]:
     """Also return the player's own clock, with the rules' help between and beyond the chords."""
-    model = _Model(evidence, levels_db, restraint.amount(evidence.timeline.piece, centre["restraint.tempo"]))
+    restrained = restraint.amount(evidence.timeline.piece, centre["restraint.tempo"])
+    model = _Model(evidence, levels_db, swing, restrained)
     start = dict.fromkeys(model.names, 0.0) | {"tempo": model.mean_tempo}
     # The hammer model has a kink at 0, so each sign is tried by itself.
     solutions = [solve(model.problem(sign), centre, start | {"lead": sign}) for sign in (1, -1)]
@@ -50,9 +53,9 @@ def fit_timing(evidence: Evidence, levels_db: Floats, centre: Mapping[str, float
 
 
 class _Model:
-    """Its values are the tempo, the lead, the imprecision, and then the k of each column."""
+    """Its values are the tempo, the lead, the imprecision, the swing, and then the k of each column."""
 
-    def __init__(self, evidence: Evidence, levels_db: Floats, restrained: float) -> None:
+    def __init__(self, evidence: Evidence, levels_db: Floats, swing: Swing, restrained: float) -> None:
         self._restrained = restrained
         timeline, notes = evidence.timeline, evidence.notes
         used = preferring(np.array([not note.marks & FREE_MARKS for note in notes]) & ~evidence.shared)
@@ -64,6 +67,7 @@ class _Model:
         self._onsets_ms = (evidence.of("onset_ms") - delays_ms)[used]
         self._travels_ms = {sign: _travels_ms(evidence, levels_db, sign)[used] for sign in (1, -1)}
         self._errors_ms = evidence.errors[used, 0]
+        self._swing, self._used = swing, used
         self._edges_ms = np.unique([-_BEYOND_MS, 0.0, *timeline.times_ms, timeline.end_ms + _BEYOND_MS])
         starts_ms = self._edges_ms[:-1]
         rows = np.array([(0.0,) * len(timeline.piece.dt_columns), *(row.dt for row in timeline.rows)])
@@ -71,7 +75,7 @@ class _Model:
         self._drift = np.array([imprecision.drift(evidence.seed, start_ms) for start_ms in starts_ms])
         names = [f"{name}.tempo" for name in timeline.piece.dt_columns]
         kept = [at for at, name in enumerate(names) if name in CONTROLS and deltas[:, at].any()]
-        self.names = ["tempo", "lead", "imprecision.tempo", *(names[at] for at in kept)]
+        self.names = ["tempo", "lead", "imprecision.tempo", "swing.tempo", *(names[at] for at in kept)]
         self._deltas = deltas[:, kept]
         pace = np.ptp(self._moments_ms) / max(1.0, np.ptp(self._onsets_ms))
         self.mean_tempo = CONTROLS["tempo"].clamped(float(pace))
@@ -80,8 +84,9 @@ class _Model:
         heard = padded_log(np.diff(self._means(self._onsets_ms)), _PADDING_MS)
 
         def residuals(values: Floats) -> Floats:
-            lags_ms = self._lags_ms(values, sign)
-            chords_ms = self._ruled(values)(self._moments_ms) + self._means(lags_ms)
+            ruled = self._ruled(values)
+            lags_ms = self._lags_ms(values, sign, ruled)
+            chords_ms = ruled(self._moments_ms) + self._means(lags_ms)
             early_ms = lags_ms - self._onsets_ms
             spreads_ms = (early_ms - self._means(early_ms)[self._moment])[self._in_chord]
             return np.concatenate([padded_log(np.diff(chords_ms), _PADDING_MS) - heard, spreads_ms])
@@ -92,22 +97,23 @@ class _Model:
 
     def clock(self, values: Floats) -> Clock:
         ruled = self._ruled(values)
-        heard_ms = np.sort(self._means(self._onsets_ms - self._lags_ms(values, 1 if values[1] >= 0 else -1)))
+        lags_ms = self._lags_ms(values, 1 if values[1] >= 0 else -1, ruled)
+        heard_ms = np.sort(self._means(self._onsets_ms - lags_ms))
         chords_ms = ruled(self._moments_ms)
         return Clock(
             self._edges_ms, ruled.real_ms + np.interp(ruled.real_ms, chords_ms, heard_ms - chords_ms)
         )
 
     def _ruled(self, values: Floats) -> Clock:
-        shapes = 1 + values[2] * self._drift + self._deltas @ values[3:]
+        shapes = 1 + values[2] * self._drift + self._deltas @ values[4:]
         rates = values[0] * np.clip(
-            bent(restraint.SLOW_SHAPE, shapes, self._restrained), MIN_SHAPE, MAX_SHAPE
+            restraint.SLOW_SHAPE.bent(shapes, self._restrained, np), MIN_SHAPE, MAX_SHAPE
         )
         return Clock(self._edges_ms, np.append(0, np.cumsum(np.diff(self._edges_ms) / rates)))
 
-    def _lags_ms(self, values: Floats, sign: int) -> Floats:
+    def _lags_ms(self, values: Floats, sign: int, ruled: Clock) -> Floats:
         lags_ms: Floats = sign * values[1] * self._travels_ms[sign] + values[2] * self._errors_ms
-        return lags_ms
+        return lags_ms + self._swing.onsets_ms(values[3], ruled)[self._used]
 
     def _means(self, times_ms: Floats) -> Floats:
         means_ms: Floats = np.bincount(self._moment, times_ms) / self._counts

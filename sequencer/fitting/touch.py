@@ -11,10 +11,10 @@ from rules.palettes.palette import Palette
 from sequencer.expression import restraint
 from sequencer.expression.shaping import Shaper
 from sequencer.expression.styling import Styling
-from sequencer.expression.weights import CURVED_RULES, Weights, effective_controls
+from sequencer.expression.weights import CURVED_RULES, UNDER_PEDAL, Weights, effective_controls
 from sequencer.fitting.evidence import Evidence, Flags, preferring
 from sequencer.fitting.solver import Floats, Problem, Rows, Solution, padded_log, solve
-from sequencer.fitting.stacking import restrained_ms, with_curves_ms
+from sequencer.fitting.swing import Swing
 from sequencer.fitting.timing import Clock
 from sequencer.guard.key_guard import MIN_SOUND_MS
 from sequencer.rehearsal import Rehearsal
@@ -35,10 +35,10 @@ Curves = dict[str, Floats]  # for each control, the release's move at each knot,
 
 
 def fit_touch(
-    evidence: Evidence, clock: Clock, timing: Mapping[str, float], origin: Palette
+    evidence: Evidence, clock: Clock, swing: Swing, timing: Mapping[str, float], origin: Palette
 ) -> tuple[Solution, dict[str, str]]:
     """`timing` is the fitted tempo and its rules. Also return the options that the k-values go with."""
-    model = _Model(evidence, clock, {"restraint.tempo": origin.values["restraint.tempo"], **timing})
+    model = _Model(evidence, clock, swing, {"restraint.tempo": origin.values["restraint.tempo"], **timing})
     restrained = restraint.amount(evidence.timeline.piece, origin.values["restraint.articulation"])
 
     def fit(options: dict[str, str]) -> Solution:
@@ -65,7 +65,7 @@ def fit_touch(
 
 
 class _Model:
-    def __init__(self, evidence: Evidence, clock: Clock, timing: Mapping[str, float]) -> None:
+    def __init__(self, evidence: Evidence, clock: Clock, swing: Swing, timing: Mapping[str, float]) -> None:
         self._evidence, self._clock, self._timing = evidence, clock, timing
         self._shaper = Shaper(evidence.timeline.piece, Styling())
         rows = np.flatnonzero(preferring(evidence.own_release))
@@ -78,6 +78,7 @@ class _Model:
         self._lengths_ms = np.array([evidence.notes[row].length_ms for row in rows])
         self._slurred = np.array(["legato" in evidence.notes[row].marks for row in rows])
         self._ends_ms = times_ms + self._lengths_ms
+        self._swing_ms = swing.lengthening_ms(timing["swing.tempo"], clock)[rows]
         held_ms, room_ms = evidence.of("offset_ms")[rows] - onsets_ms, evidence.cuts_ms[rows] - onsets_ms
         # A note at its shortest, or one that the next stroke cut off, only sets a limit to the rules.
         self._least_ms = np.where(held_ms < MIN_SOUND_MS + _AT_LIMIT_MS, held_ms, -np.inf)
@@ -88,6 +89,9 @@ class _Model:
             zip((f"{name}.articulation" for name in piece.dart_columns), deltas[rows].T, strict=True)
         )
         names = sorted(name for name in effective_controls(piece) if name.endswith(".articulation"))
+        if (early := f"{UNDER_PEDAL}.articulation") in names:  # so does a key that left its note to the pedal
+            names.remove(early)
+            self._most_ms = np.where(columns[early] < 0, held_ms, self._most_ms)
         columns = {name: columns[name] if name in columns else self._moves_ms(name, 1, {}) for name in names}
         self._columns = {name: column for name, column in columns.items() if column.any()}
 
@@ -102,12 +106,18 @@ class _Model:
             moves_ms, *parts_ms = (
                 table @ (values[: len(straight)] * only) for only in (1, detached, staccato)
             )
-            bound_ms = restrained_ms(moves_ms, parts_ms[0], parts_ms[1], self._lengths_ms, self._slurred)
+            joint_ms = restraint.with_detachment_ms(
+                moves_ms, parts_ms[0], self._lengths_ms, self._slurred, np
+            )
+            bound_ms = np.maximum(joint_ms, restraint.floor_ms(self._lengths_ms, parts_ms[1], np))
             moves_ms += restrained * (bound_ms - moves_ms)
             if curves:
                 curves_ms = np.array(list(map(_along, curves.values(), values[len(straight) :])))
-                moves_ms = with_curves_ms(moves_ms, curves_ms, self._lengths_ms)
+                # Where two curves shorten a note, the greater counts.
+                curved_ms = np.minimum(curves_ms.min(axis=0), 0) + np.maximum(curves_ms.max(axis=0), 0)
+                moves_ms = restraint.with_curve_ms(moves_ms, curved_ms, self._lengths_ms, np)
             held_ms = self._clock(self._ends_ms + moves_ms) - self._starts_ms
+            held_ms += self._swing_ms * np.clip(1 + moves_ms / np.maximum(self._lengths_ms, 1e-9), 0, 1)
             held_ms = np.clip(held_ms, self._least_ms, self._most_ms)
             return padded_log(held_ms, PADDING_MS) - self._heard
 
@@ -131,7 +141,7 @@ class _Model:
         )
         ends_ms = self._ends_ms.copy()
         for row in range(len(ends_ms)) if only is None else np.flatnonzero(only):
-            shape = self._shaper.shape(self._indices[row], weights, values["tempo"], evidence.instrument)
+            shape = self._shaper.even_shape(self._indices[row], weights, values["tempo"], evidence.instrument)
             ends_ms[row] = shape.release_ms
         moves_ms: Floats = np.round(ends_ms - self._ends_ms, 3)
         return moves_ms

@@ -14,6 +14,7 @@ from pdmfile.piece import DRUM_CHANNEL, Piece
 from rules.errors import SettingsWarning
 from sequencer.commands import Command, Play, Rehearse, Stop
 from sequencer.engine.engine import Engine
+from sequencer.engine.tuner import OUT_OF_CHANNELS
 from sequencer.errors import OutputError, WriteError
 from sequencer.events import AT_REST, BeatMark, Message, Played
 from sequencer.instruments.instrument import Instrument
@@ -55,6 +56,8 @@ def perform(
             raise OutputError("the performance passes the limit of a render: 12 hours, or 3 million messages")
         messages += engine.step(next_ms, [Rehearse({"loop": None})] if engine.loops_for_ever else [])
         engine.journal.clear()
+    if engine.snapshot(engine.now_ms).out_of_channels:
+        warnings.warn(OUT_OF_CHANNELS, SettingsWarning, stacklevel=2)
     if engine.state not in AT_REST:
         now = engine.snapshot(engine.now_ms)
         awaited = "the soloist" if now.accompanying else "a tap"

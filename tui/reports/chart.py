@@ -137,6 +137,8 @@ def _share_blocks(shares: Shares) -> list[tuple[str, str, Mapping[str, Floats], 
         ("tempo", "%", shares.tempo_percent, BLUE),
         ("level", " dB", shares.level_db, ORANGE),
         ("articulation", "%", shares.held_percent, GREEN),
+        ("delay", " ms", shares.swing_ms, BLUE),
+        ("tuning", " cents", shares.tuning_cents, PURPLE),
     )
     return [block for block in blocks if block[2]]
 

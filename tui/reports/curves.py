@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pdmfile.grid import Grid
 from pdmfile.piece import DRUM_CHANNEL, Piece
 from sequencer.events import Played
+from sequencer.expression import live_shares
 from sequencer.expression.weights import Weights
 from sequencer.timeline import SNAP_MS
 
@@ -37,6 +38,8 @@ class Shares:
     tempo_percent: Mapping[str, Floats]
     level_db: Mapping[str, Floats]
     held_percent: Mapping[str, Floats]
+    swing_ms: Mapping[str, Floats]
+    tuning_cents: Mapping[str, Floats]
 
 
 def edges_of(grid: Grid, max_points: int = MAX_POINTS) -> Floats:
@@ -54,7 +57,7 @@ def curves_of(piece: Piece, played: Sequence[Played], edges_ms: Floats) -> Curve
     notes = [piece.notes[each.index] for each in played]
     written_ms, lengths_ms = np.array([(note.time_ms, note.length_ms) for note in notes]).T
     onsets_ms, offsets_ms, delays_ms, levels_db = np.array(
-        [(each.onset_ms, each.offset_ms, each.delay_ms, each.level_db) for each in played]
+        [(each.onset_ms, each.offset_ms, each.delay_ms + each.swing_ms, each.level_db) for each in played]
     ).T
     moments_ms, moment = np.unique(written_ms, return_inverse=True)
     clock_ms = _means(moment, onsets_ms - delays_ms, len(moments_ms))
@@ -93,18 +96,27 @@ def shares_of(weights: Weights, edges_ms: Floats) -> Shares:
     piece, rows = weights.timeline.piece, weights.timeline.rows
     times_ms, lengths_ms = np.array([(note.time_ms, note.length_ms) for note in piece.notes]).T
     row_edges_ms = np.array([*(row.time_ms for row in rows), edges_ms[-1]])
-    deltas = np.array([row.dt for row in rows]).reshape(len(rows), len(weights.dt))
+    deltas = np.array([weights.dt_row(row) for row in range(len(rows))]).reshape(len(rows), len(weights.dt))
     gained_ms = np.vstack([np.zeros(len(weights.dt)), (deltas * np.diff(row_edges_ms)[:, None]).cumsum(0)])
     tempo = [np.diff(np.interp(edges_ms, row_edges_ms, ms)) / np.diff(edges_ms) * 100 for ms in gained_ms.T]
-    level = [_by_span(edges_ms, times_ms, db) for db in np.array([note.dsl for note in piece.notes]).T]
+    level = [
+        _by_span(edges_ms, times_ms, db) for db in np.array([weights.dsl_row(note) for note in piece.notes]).T
+    ]
     held = [
         100 * _ratio(_by_span(edges_ms, times_ms, ms), _by_span(edges_ms, times_ms, lengths_ms))
         for ms in np.array([note.dart for note in piece.notes]).T
     ]
+
+    def by_span(of_notes: Mapping[str, list[float]]) -> dict[str, Floats]:
+        spans = [_by_span(edges_ms, times_ms, np.array(values)) for values in of_notes.values()]
+        return _weighed(list(of_notes), [1.0] * len(spans), spans)
+
     return Shares(
         _weighed(piece.dt_columns, weights.dt, tempo),
         _weighed(piece.dsl_columns, weights.dsl, level),
         _weighed(piece.dart_columns, weights.dart, held),
+        by_span(live_shares.swing_ms(weights)),
+        by_span(live_shares.tuning_cents(weights)),
     )
 
 

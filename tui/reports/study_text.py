@@ -65,18 +65,21 @@ def _main_controls(alignment: Alignment, study: Study) -> Iterator[str]:
 
 def _rules(study: Study) -> Iterator[str]:
     yield f"{'k':{_NAME}}" + "".join(f"{side:>{_CELL}}" for side in _SIDES)
-    unused, absent, doubted = [], [], False
+    unused, absent, tuned, doubted = [], [], [], False
     for rule in RULES:
         estimates = [study.estimates[name] for name in TARGETS[rule.name] if name in study.estimates]
         if not estimates:
             absent.append(rule.name)
         elif all(estimate.told and abs(estimate.value) < _SHOWN_K for estimate in estimates):
             unused.append(rule.name)
+        elif "tuning" in rule.sides:
+            tuned.append(f"{rule.name} {_cell(study, f'{rule.name}.tuning')}".rstrip())
         else:
             doubted |= not all(estimate.told for estimate in estimates)
             cells = "".join(f"{_cell(study, f'{rule.name}.{side}'):>{_CELL}}" for side in _SIDES)
             yield f"{rule.name:{_NAME}}{cells}".rstrip()
     yield ""
+    yield from _names("Tuning", tuned)
     if study.palette.options.get("articulation") == "bresin":
         yield from _entry("Curves", "legato, staccato and repetition follow Bresin's curves")
     if doubted:

@@ -12,8 +12,6 @@ from rules.compiling.compiler import compile_score
 from rules.palettes.palette_file import load_emotion, load_palette
 from scores.analysis import analyse
 from sequencer import commands as c
-from sequencer.expression import restraint
-from sequencer.fitting import stacking
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rendering.performance import perform
 from tests.making import Run, dt, scale
@@ -107,21 +105,3 @@ def test_a_recording_is_not_given_its_melody_lead_twice():
     piece = compile_score(analyse(in_bars(melody(LINE) + under(CHORDS), source="recording")))
     assert {n.delay_ms for n in played(piece)} == {0}
     assert min(n.delay_ms for n in played(piece, c.Set({"lead": 2}))) > 20
-
-
-def test_the_fit_mirrors_the_engine():
-    chance = np.random.default_rng(3)
-    lengths_ms = chance.uniform(30, 900, 200)
-    others_ms, detached_ms, staccato_ms = chance.uniform(-1, 0.3, (3, 200)) * lengths_ms
-    slurred = chance.random(200) < 0.5
-    expected = [
-        max(restraint.with_detachment_ms(o, d, n, slurred=under_slur), restraint.floor_ms(n, s))
-        for o, d, s, n, under_slur in zip(
-            others_ms, detached_ms, staccato_ms, lengths_ms, slurred, strict=True
-        )
-    ]
-    found = stacking.restrained_ms(others_ms + detached_ms, detached_ms, staccato_ms, lengths_ms, slurred)
-    assert found == approx(expected)
-    values = np.linspace(-1, 20, 200)
-    for knee in (restraint.LOUD_DB, restraint.SLOW_SHAPE):
-        assert stacking.bent(knee, values, 0.7) == approx([knee.bent(value, 0.7) for value in values])

@@ -8,6 +8,7 @@ from rules.loading import load_piece
 from rules.palettes.controls import MAIN_CONTROLS, NEUTRAL
 from rules.palettes.palette import Palette
 from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.phrase_shapes import SHAPE_SETTINGS
 from rules.training.alignment.aligner import align
 from scores.midi.played import played_notes
 from sequencer import commands as c
@@ -16,7 +17,7 @@ from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rendering.performance import perform, write_performance
 from tests import making
 
-MAIN = {control.name for control in MAIN_CONTROLS}
+MAIN = {control.name for control in MAIN_CONTROLS} | SHAPE_SETTINGS.keys()  # all that is not a k
 OWN = Palette(
     values={
         "tempo": 1.4,

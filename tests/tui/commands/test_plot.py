@@ -84,7 +84,7 @@ def test_the_command_draws_every_panel_and_the_shares_that_were_asked_for(tmp_pa
     flags = ["--shares", "--k", "inegales=2", "--k", "high-loud=0"]
     assert main(["plot", "minuet", "-o", str(path), *flags]) == 0
     words = set(texts(path))
-    assert {"Phrases", "Tempo", "Level", "Articulation", "Melody lead", "Swing"} <= words
+    assert {"Phrases", "Tempo", "Level", "Articulation", "Melody lead", "Notes inégales"} <= words
     assert "High is loud" not in words
 
 
