@@ -72,22 +72,28 @@ class Settings:
     @property
     def heading_for(self) -> dict[str, float]:
         """The values as they will be when the glides have ended."""
-        return self.values | {name: glide.last for name, glide in self._glides.items() if name not in _AXES}
+        values = self.values | {name: glide.last for name, glide in self._glides.items() if name not in _AXES}
+        return (
+            values
+            if self._melody_total_db is None
+            else overlaid(values, {MELODY_TOTAL: self._melody_total_db})
+        )
 
     def whole(self) -> list[Command]:
         """The commands that set everything as it is, or will be after its glide."""
-        values = self.heading_for
-        if self._melody_total_db is not None:
-            values = overlaid(values, {MELODY_TOTAL: self._melody_total_db})
         place = (self._heading("pad-x"), self._heading("pad-y")) if self._point else None
         return [
             UsePad(self.pad),
-            Set(values, self.options, place=place, name=self.name),
+            Set(self.heading_for, self.options, place=place, name=self.name),
             *[Set()] * self.changed,
         ]
 
     def use_home(self, command: Home) -> None:
-        values = NEUTRAL | self._targets(command.values or {})
+        given = command.values or {}
+        total = {
+            name: db for name, db in given.items() if name == MELODY_TOTAL
+        }  # so that it suits each piece
+        values = overlaid(NEUTRAL | self._targets(given), total)
         self.home = Home(command.name, values, PLAIN_OPTIONS | _valid(command.options))
 
     @property

@@ -99,7 +99,7 @@ class Transport:
         """While paused, take the same notes with other sounds. `adjust` must follow."""
         passed_ms = self.timeline.times_ms[self._cursor - 1] if self._cursor else -math.inf
         self._cursor = bisect_right(timeline.times_ms, passed_ms)
-        performer.played = self.performer.played
+        performer.played, performer.swell.lowered = self.performer.played, self.performer.swell.lowered
         self.timeline = timeline
         self.performer = self.metronome.performer = performer
 

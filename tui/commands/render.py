@@ -7,7 +7,9 @@ from pathlib import Path
 
 from pdmfile.completion import completed
 from rules.errors import SettingsError
+from sequencer.commands import Rehearse
 from sequencer.instruments.instrument_file import load_instrument
+from sequencer.instruments.programs import with_sounds
 from sequencer.rendering.practice import PracticeTrack, practice_tracks
 from sequencer.synth.banks import AUDIO_SUFFIXES, bank_notice, choose_bank
 from tui import console
@@ -56,7 +58,8 @@ def run(args: argparse.Namespace) -> None:
         take = take.without_instrument()
     instrument = setup.instrument or load_instrument("built-in" if is_audio else "generic")
     bank = choose_bank(args.soundfont, remember=True) if is_audio else None
-    if is_audio and (notice := bank_notice(bank, piece)):
+    sounds = next((c.changes.get("sound", {}) for c in reversed(commands) if isinstance(c, Rehearse)), {})
+    if is_audio and (notice := bank_notice(bank, with_sounds(completed(piece), sounds))):
         console.say(notice)
     if is_lesson:
         from tui.web.lesson import write_lesson

@@ -6,7 +6,7 @@ from rules.palettes.controls import NEUTRAL
 from rules.palettes.palette_file import load_emotion, load_palette
 from sequencer import commands as c
 from sequencer.engine.engine import Engine
-from tests.making import Run, scale
+from tests.making import Run, note, piece, scale
 
 DEADPAN, KEPT = c.Compare("deadpan"), c.Compare("kept")
 HAPPY, SAD = (c.Emotion(load_emotion(name)) for name in ("happiness", "sadness"))
@@ -94,3 +94,10 @@ def test_a_new_engine_gets_the_kept_the_opening_and_the_compared_settings():
     for count, command in enumerate((c.Compare(None), KEPT, c.MovePad(0, 0), c.Swap()), 10):
         new.step(count * 2000, [command])
         assert new.snapshot(new.now_ms).values == old.at(count * 2000, command).snapshot.values
+
+
+def test_the_opening_balance_suits_the_piece_that_comes_after_it():
+    louder = piece(note(0, 72, level_db=3.0), note(0, 48))
+    run = after(c.Load(louder), c.Set({"melody": 9}))
+    home = next(command for command in run.snapshot.choices if isinstance(command, c.Home))
+    assert run.at(9000, c.Set(home.values)).snapshot.values["melody"] == 2
