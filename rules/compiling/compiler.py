@@ -7,12 +7,15 @@ from pdmfile import piece
 from pdmfile.stripping import as_director_musices
 from rules.compiling.columns import Columns, columns, tidy
 from rules.compiling.formulas import context_of
+from rules.compiling.pedals import pedals
+from rules.compiling.rule_data import with_rule_data
 from rules.compiling.signs import with_signs
 from rules.compiling.strokes import TIME_DECIMALS, struck
 from rules.context.context import Context
 from rules.extended.dynamics import level_curves
-from rules.extended.pedal import automatic_pedals
 from rules.extended.swell import gradual
+from rules.learned.hearing import known_inputs, models_of
+from rules.learned.pace import OURS, paced
 from scores.model import Chord, Note, Score, Voice
 from scores.segments import Place
 from scores.spelling import triad_quality
@@ -27,7 +30,14 @@ def compile_score(score: Score, *, dm: bool = False, model: Path | None = None) 
     performer's file; None is the one that we ship. Every value is rounded as a file holds it, so a saved
     piece plays exactly as this one. Raises SettingsError for a model that cannot be used.
     """
-    return compile_context(context_of(score, model), dm=dm)
+    return compile_context(context_of(score, model) if dm else paced_context(score, model), dm=dm)
+
+
+def paced_context(score: Score, model: object = None) -> Context:
+    """The score as the rules see it, at the model's tempo where it has no number of its own."""
+    models = models_of(model)
+    with known_inputs(models):
+        return context_of(paced(score, models.whole.networks["pace"]) if models.whole else score, models)
 
 
 def compile_context(context: Context, *, dm: bool = False) -> piece.Piece:
@@ -47,16 +57,19 @@ def compile_context(context: Context, *, dm: bool = False) -> piece.Piece:
         tempo_deltas=tuple(map(piece.TempoDeltas, map(_ms, context.pulse.onsets_ms), dt.rows)),
         bars=tuple(piece.Bar(_ms(bar.onset_ms), bar.number) for bar in score.bars),
         meters=tuple(_meters(score)),
-        tempos=tuple(piece.Tempo(_ms(t.onset_ms), tidy(t.quarter_ms, 6), t.words) for t in score.tempos),
+        tempos=tuple(
+            piece.Tempo(_ms(t.onset_ms), tidy(t.quarter_ms, 6), t.words, t.origin in OURS)
+            for t in score.tempos
+        ),
         chords=tuple(piece.Chord(_ms(chord.onset_ms), _chord_words(chord)) for chord in score.chords),
         phrases=tuple(
             piece.Phrase(_ms(p.onset_ms), _ms(p.end_ms - p.onset_ms), p.level) for p in score.phrases
         ),
-        pedals=() if dm else _pedals(context),
+        pedals=() if dm else pedals(context),
         swells=() if dm else _swells(score),
         midi=tuple(piece.Midi(_ms(midi.onset_ms), midi.data) for midi in score.midi),
     )
-    return as_director_musices(whole) if dm else with_signs(whole, score)
+    return as_director_musices(whole) if dm else with_rule_data(with_signs(whole, score), context)
 
 
 def _ms(time_ms: float) -> float:
@@ -107,16 +120,6 @@ def _what_follows(context: Context, note: Note, place: Place | None) -> tuple[fl
     last, *following = context.voices[note.voice].segments[place.last : place.last + 2]
     repeated = any(note.pitch in segment.pitches for segment in following)
     return max(0.0, last.onset_ms + last.length_ms - note.onset_ms), repeated
-
-
-def _pedals(context: Context) -> tuple[piece.Pedal, ...]:
-    pedals = [
-        piece.Pedal(_ms(pedal.onset_ms), pedal.value, pedal.channel, automatic)
-        # Ours comes first, so that it is lifted before a written one goes down at the same time.
-        for automatic, found in ((True, automatic_pedals(context)), (False, context.score.pedals))
-        for pedal in found
-    ]
-    return tuple(sorted(pedals, key=lambda pedal: pedal.time_ms))
 
 
 def _swells(score: Score) -> tuple[piece.SwellPoint, ...]:

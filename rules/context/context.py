@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import TypeVar, cast
 
 from pdmfile.piece import DRUM_CHANNEL
 from rules.catalogue import Side
@@ -14,6 +15,7 @@ from rules.palettes.palette_file import PALETTES, load_palette
 from scores.model import Score
 from scores.segments import segmentation
 
+T = TypeVar("T")
 Formula = Callable[["Context"], Deltas]
 
 _KIT_KEYS = frozenset({35, 36, 37, 38, 40, 42, 44, 46, 51, 53, 59})  # bass drum, snare, hi-hat and ride
@@ -42,6 +44,7 @@ class Context:
         self.places = parts.places  # for each note of the score
         self._deltas: dict[str, Deltas] = {}
         self._columns: dict[tuple[str, Side], Floats] = {}
+        self._results: dict[object, object] = {}
 
     @cached_property
     def usual_k(self) -> dict[str, float]:
@@ -75,6 +78,12 @@ class Context:
     @cached_property
     def steps(self) -> Steps:
         return Steps(self.score, self.notes, self.pulse)
+
+    def once(self, work: Callable[["Context"], T]) -> T:
+        """Return what `work` makes of this context, which several rules may then share."""
+        if work not in self._results:
+            self._results[work] = work(self)
+        return cast(T, self._results[work])
 
     def deltas(self, rule_name: str) -> Deltas:
         """Return a catalogued rule's effect at k = 1. It is worked out once, so rules can build on it."""

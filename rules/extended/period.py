@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from rules.config.tomlfile import known
 from rules.extended.words import plain
@@ -27,19 +28,25 @@ _COMPOSERS = {
 _CATALOGUES = {"baroque": r"bwv|hwv|twv|rv|buxwv", "classical": r"hob\w*|kv|woo", "romantic": r"wwv"}
 _LIFE = re.compile(r"\b(1[4-9]\d\d) (1[4-9]\d\d|20\d\d)\b")
 _LIFE_YEARS = range(20, 105)
+_MOST_LETTERS = 4000
 
 
 def period_of(score: Score) -> str | None:
     """A year of composition settles it. Then comes the composer, and then the rest of the title page."""
     if score.year:
         return _period_at(score.year)
-    page = plain(" ".join((score.title, score.movement, *score.credits)))
-    born = [score.composer_years[0]] if score.composer_years else []
+    page = " ".join((score.title, score.movement, *score.credits))[:_MOST_LETTERS]
+    return _period_by(score.composer[:_MOST_LETTERS], score.composer_years, page)
+
+
+@lru_cache(maxsize=8)
+def _period_by(composer: str, years: tuple[int, int] | None, page: str) -> str | None:
+    page, born = plain(page), [years[0]] if years else []
     born += [int(first) for first, last in _LIFE.findall(page) if int(last) - int(first) in _LIFE_YEARS]
     by_birth = _period_at(born[0] + WORKING_AGE) if born else None
     return (
-        _named(_COMPOSERS, plain(score.composer))
-        or (by_birth if score.composer else None)
+        _named(_COMPOSERS, plain(composer))
+        or (by_birth if composer else None)
         or _named(_COMPOSERS, page)
         or _named(_CATALOGUES, page, r" ?[\dxvi]+\b")
         or by_birth

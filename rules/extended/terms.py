@@ -20,6 +20,7 @@ SLOWEST_RATE = 0.45  # under the default palette, only a written ritardando take
 SHORTEST_SHARE = 0.3  # likewise for the share of a note that is held
 RANGE_DB = (-14.0, 11.0)  # and they ease off as the level nears the ends of an instrument's range
 LEAST_ROOM_DB = 1.0
+WIDE_SLOWEST_RATE, WIDE_RANGE_DB = 0.3, (-22.0, 16.0)  # for the phrase network, which knows pianists' limits
 
 
 def blend(
@@ -45,15 +46,27 @@ def blend(
     return columns(context, rule, sums, terms)
 
 
-def columns(context: Context, rule: str, sums: Mapping[Side, Floats], terms: Iterable[Term] = ()) -> Deltas:
+def columns(
+    context: Context,
+    rule: str,
+    sums: Mapping[Side, Floats],
+    terms: Iterable[Term] = (),
+    *,
+    wide: bool = False,
+) -> Deltas:
     """The engine adds columns, where these sums multiply. So each acts on what the rules before it leave."""
     tempo, level_db, length_ms = [], [], []
     if "tempo" in sums:
-        change = scaling(rate_before(context, rule), -sums["tempo"], SLOWEST_RATE)
+        change = scaling(
+            rate_before(context, rule), -sums["tempo"], WIDE_SLOWEST_RATE if wide else SLOWEST_RATE
+        )
         tempo = change.round(3).tolist()
     if "level" in sums:
         level_db = for_all_notes(
-            context, _within_range(level_before_db(context, rule), sums["level"]).round(1)
+            context,
+            _within_range(
+                level_before_db(context, rule), sums["level"], WIDE_RANGE_DB if wide else RANGE_DB
+            ).round(1),
         )
     if "articulation" in sums:
         change = scaling(share_before(context, rule), sums["articulation"], SHORTEST_SHARE)
@@ -96,8 +109,8 @@ def scaling(before: Floats, log_factor: Floats, least: float) -> Floats:
     return np.maximum(before * np.exp(log_factor), np.minimum(before, least)) - before
 
 
-def _within_range(before_db: Floats, change_db: Floats) -> Floats:
-    room_db = np.where(change_db > 0, RANGE_DB[1] - before_db, before_db - RANGE_DB[0]).clip(LEAST_ROOM_DB)
+def _within_range(before_db: Floats, change_db: Floats, range_db: tuple[float, float]) -> Floats:
+    room_db = np.where(change_db > 0, range_db[1] - before_db, before_db - range_db[0]).clip(LEAST_ROOM_DB)
     eased_db: Floats = room_db * np.tanh(change_db / room_db)
     return eased_db
 

@@ -6,6 +6,7 @@ from rules.context.arrays import Flags, Floats, floats, shifted
 from rules.context.context import Context
 from rules.context.deltas import Deltas
 from rules.context.formula import Formulas
+from rules.extended.period import period_of
 from rules.extended.terms import Terms, blend
 
 MOMENT_MS = 300.0  # how far ahead of an event the time is taken: just before it,
@@ -15,6 +16,7 @@ MELODY_LIFT = 0.5  # a tune must still sing across the bar line
 FULL_CLOSE_NOTES = 400  # a smaller piece closes more simply
 
 STRICTEST = 0.35  # the share of the rubato that is left in plain counterpoint, or in a bare tune
+MOST_BAROQUE_FREEDOM = 0.5
 SLURRED_SHARE, MARKS_A_BAR, CHORDAL_SHARE = 0.2, 0.3, 0.4  # at these, each speaks fully for freedom
 
 formulas = Formulas()
@@ -97,7 +99,8 @@ def freedom(context: Context) -> float:
         len(steps.marks_ms("dynamic", "crescendo", "diminuendo", "ritardando")) / bars / MARKS_A_BAR,
         (notes.sounding > 3).mean() / CHORDAL_SHARE,
     )
-    return STRICTEST + (1 - STRICTEST) * float(np.mean(np.minimum(signs, 1.0)))
+    most = MOST_BAROQUE_FREEDOM if period_of(score) == "baroque" else 1.0
+    return min(most, STRICTEST + (1 - STRICTEST) * float(np.mean(np.minimum(signs, 1.0))))
 
 
 def rubato(context: Context, formula: Terms) -> Terms:

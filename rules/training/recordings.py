@@ -9,7 +9,7 @@ import numpy as np
 from pdmfile.completion import completed
 from pdmfile.piece import Note
 from rules.compiling.columns import tidy
-from rules.compiling.formulas import context_of
+from rules.compiling.compiler import paced_context
 from rules.compiling.strokes import TIME_DECIMALS
 from rules.context.context import Context
 from rules.loading import load_piece, load_score, locate
@@ -55,7 +55,7 @@ def examples_from(
 
 
 def _context(score: str, *, repeats: bool) -> Context:
-    context = context_of(load_score(score, repeats=repeats))
+    context = paced_context(load_score(score, repeats=repeats))
     if context.score.source == "recording":
         raise ScoreError(f"{score}: is a recording, not a score; give each SCORE before its PERFORMANCE.mid")
     if not context.is_open:

@@ -9,10 +9,11 @@ import numpy as np
 from rules.catalogue import SIDES, Side
 from rules.context.arrays import Flags, Floats
 from rules.context.context import Context
-from rules.extended.terms import level_before_db, rate_before, share_before
+from rules.learned.features import by_rules
+from rules.learned.hearing import traits
 from rules.learned.inputs import inputs
 from rules.learned.model import Model
-from rules.learned.performer import outputs, traits
+from rules.learned.performer import outputs
 from rules.training.descent import Lesson, Recipe, train
 from rules.training.targets import Target
 
@@ -25,7 +26,6 @@ RECIPES: dict[Side, Recipe] = {
 LEAST_DEVIATIONS: dict[Side, float] = {"tempo": 0.03, "level": 1.0, "articulation": 0.1}
 AS_PLAYED: dict[Side, float] = dict.fromkeys(SIDES, 1.0)
 KEPT_BACK = 0.25  # the share, at the end of each piece, on which `trial` tests
-_LEAST_FACTOR = 0.1
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,7 @@ class Example:
     @cached_property
     def by_rules(self) -> dict[Side, Floats]:
         """The first term of the hybrid: the rules' sum, in the targets' units."""
-        return {
-            "tempo": -np.log(np.maximum(rate_before(self.context, "learned"), _LEAST_FACTOR)),
-            "level": level_before_db(self.context, "learned"),
-            "articulation": np.log(np.maximum(share_before(self.context, "learned"), _LEAST_FACTOR)),
-        }
+        return dict(zip(SIDES, by_rules(self.context), strict=True))
 
 
 def learn(

@@ -3,8 +3,6 @@ from dataclasses import replace
 import pytest
 
 from rules.compiling.compiler import compile_score
-from rules.compiling.formulas import context_of
-from rules.extended.pedal import automatic_pedals
 from scores.model import Chord, Direction, Pedal, Voice
 from tests.rules.written import in_bars, melody, note, tune, under
 
@@ -13,10 +11,15 @@ BROKEN = [replace(n, voice=1) for n in tune([48, 55, 60, 55] * 2 + [41, 53, 57, 
 SONG = in_bars(melody([76, 77], 2000) + BROKEN, chords=HARMONY)
 
 
-def presses(score):
-    pedals = automatic_pedals(context_of(score))
+def ours(score, wetness=1):
+    pedals = [p for p in compile_score(score).pedals if p.automatic and p.wetness == wetness]
+    return pedals if any(pedal.value for pedal in pedals) else []
+
+
+def presses(score, wetness=1):
+    pedals = ours(score, wetness)
     assert [pedal.value for pedal in pedals] == [127, 0] * (len(pedals) // 2)
-    return [(down.onset_ms, up.onset_ms) for down, up in zip(pedals[::2], pedals[1::2], strict=True)]
+    return [(down.time_ms, up.time_ms) for down, up in zip(pedals[::2], pedals[1::2], strict=True)]
 
 
 def test_the_pedal_changes_with_the_harmony_just_after_the_bass_and_ends_up():
@@ -26,7 +29,7 @@ def test_the_pedal_changes_with_the_harmony_just_after_the_bass_and_ends_up():
 
 
 def test_it_is_marked_as_ours_and_is_not_in_a_director_musices_file():
-    assert [pedal.automatic for pedal in compile_score(SONG).pedals] == [True] * 4
+    assert {pedal.automatic for pedal in compile_score(SONG).pedals} == {True}
     assert compile_score(SONG, dm=True).pedals == ()
 
 
@@ -47,7 +50,7 @@ def test_there_is_none_where_it_does_not_belong(changes):
 
 
 def test_only_the_pianos_channels_get_it():
-    pedals = automatic_pedals(context_of(replace(SONG, voices=(Voice(sung=True), Voice(channel=2)))))
+    pedals = ours(replace(SONG, voices=(Voice(sung=True), Voice(channel=2))))
     assert {pedal.channel for pedal in pedals} == {2}
 
 
@@ -77,7 +80,8 @@ def test_a_stray_pedal_mark_keeps_its_bar_and_the_others_are_pedalled_by_ear():
     own = (Pedal(onset_ms=2000, value=127), Pedal(onset_ms=3000, value=0))
     score = in_bars(melody([76] * 8, 2000) + under([(48, 55, 64)] * 8), chords=HARMONY[:1], pedals=own)
     assert presses(score) == [(ms + 120, ms + 2000) for ms in range(0, 16_000, 2000) if ms != 2000]
-    assert [pedal.value for pedal in compile_score(score).pedals if pedal.time_ms == 2000] == [0, 127]
+    at_the_mark = [p.value for p in compile_score(score).pedals if p.time_ms == 2000 and p.wetness == 1]
+    assert at_the_mark == [0, 127]
 
 
 def test_it_is_lifted_for_a_caesura():

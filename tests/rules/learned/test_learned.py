@@ -10,7 +10,7 @@ from rules.catalogue import SIDES
 from rules.compiling.compiler import compile_score
 from rules.compiling.formulas import context_of
 from rules.errors import SettingsError, SettingsWarning
-from rules.learned import groups, model, performer
+from rules.learned import groups, hearing, model
 from rules.learned.inputs import inputs
 from rules.learned.model import load_model, save_model
 from rules.loading import load_piece, load_score
@@ -21,7 +21,7 @@ from tests.rules.written import in_bars, melody, under
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "model-v1.npz"
 TUNE = in_bars(melody([60, 72] * 8))
-shipped = pytest.mark.skipif(not performer.SHIPPED.exists(), reason="the shipped model has been removed")
+shipped = pytest.mark.skipif(not hearing.SHIPPED.exists(), reason="the shipped model has been removed")
 
 
 def changed(tmp_path, **changes):
@@ -47,7 +47,7 @@ def test_a_model_is_saved_exactly(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "version 2.*update Agogic"),
+        ({"version": 3}, "version 3.*update Agogic"),
         ({"version": None}, "has no version"),
         ({"level.output": None}, "has no level.output"),
         ({"level.hidden": np.ones((2, 3))}, "level.hidden must be 1 × 1 numbers"),
@@ -91,7 +91,7 @@ def test_the_cache_notices_a_changed_or_removed_model(tmp_path):
 
 
 def test_without_the_shipped_files_the_rules_play_alone(tmp_path, monkeypatch):
-    monkeypatch.setattr(performer, "SHIPPED", tmp_path / "gone.npz")
+    monkeypatch.setattr(hearing, "SHIPPED", tmp_path / "gone.npz")
     monkeypatch.setattr(groups, "SHIPPED", tmp_path / "gone.npz")
     assert not [name for name in compile_score(TUNE).dt_columns if name.startswith("learned")]
     (tmp_path / "gone.npz").write_text("half a download")
@@ -102,18 +102,18 @@ def test_without_the_shipped_files_the_rules_play_alone(tmp_path, monkeypatch):
 @shipped
 def test_the_shipped_model_is_small_and_reads_every_input():
     seen = inputs(context_of(TUNE))
-    assert performer.SHIPPED.stat().st_size < 2**20
-    for side, network in load_model(performer.SHIPPED, SIDES).networks.items():
+    assert hearing.SHIPPED.stat().st_size < 2**20
+    for side, network in load_model(hearing.SHIPPED, SIDES).networks.items():
         assert set(network.names) == set(seen[side])
 
 
 @shipped
 def test_the_shipped_model_holds_back_on_music_unlike_its_own():
-    pianists = load_model(performer.SHIPPED, SIDES)
+    pianists = load_model(hearing.SHIPPED, SIDES)
     piano = in_bars(melody([72, 74, 76, 77] * 40) + under([(48, 55, 64)] * 40))
     song = replace(piano, voices=(Voice(sung=True), Voice(channel=2)))
     others = piano, song, replace(piano, source="mus"), TUNE
-    full, sung, mus, bare = (performer.trust(context_of(score), pianists) for score in others)
+    full, sung, mus, bare = (hearing.trust(context_of(score), pianists) for score in others)
     assert full == 1 > max(sung, mus) > 0.1 > bare
 
 

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from rules.compiling.compiler import compile_score
-from rules.learned.performer import SHIPPED
+from rules.learned.hearing import SHIPPED
 from rules.palettes.palette_file import load_palette
 from scores.analysis import analyse
 from scores.model import Direction
