@@ -362,8 +362,9 @@ RULES: tuple[Rule, ...] = (
         "steady-beat",
         "Steady with drums",
         TOUCH,
-        "Where a drum kit plays, takes back the rubato that the default palette would add.",
+        "From 0 to 1, keeps rubato away from music with a drum kit.",
         ("tempo",),
+        live=True,
     ),
     Rule(
         "as-recorded",

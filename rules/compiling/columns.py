@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pdmfile.piece import DART_COLUMNS, DSL_COLUMNS, DT_COLUMNS
 from rules import catalogue
 from rules.catalogue import Side
+from rules.context.arrays import Floats, distinct
 from rules.context.context import Context
 
 
@@ -37,11 +40,18 @@ def columns(context: Context, side: Side, *, dm: bool) -> Columns:
     ]
     kept: dict[str, list[float]] = {}
     for name in (*layout.standard, *(() if dm else further)):
-        deltas = context.deltas(name).of(side)
-        rounded = {value: tidy(value, layout.dm_decimals if dm else layout.decimals) for value in set(deltas)}
-        if name in layout.standard or any(rounded.values()):
-            kept[name] = [rounded[value] for value in deltas]
+        rounded = _tidied(context.column(name, side), layout.dm_decimals if dm else layout.decimals)
+        if name in layout.standard or rounded.any():
+            values = distinct(rounded)  # equal deltas share one float, which saves most of a piece's memory
+            kept[name] = values.astype(object)[np.searchsorted(values, rounded)].tolist()
     return Columns(tuple(kept), list(zip(*kept.values(), strict=True)))
+
+
+def _tidied(values: Floats, decimals: int) -> Floats:
+    """`tidy`, for a whole column."""
+    scale = 10.0**decimals
+    rounded: Floats = np.rint(np.rint(values * scale * _NOISE_SCALE) / _NOISE_SCALE) / scale + 0.0
+    return rounded
 
 
 def tidy(value: float, decimals: int) -> float:

@@ -28,7 +28,7 @@ def with_rule_data(piece: Piece, context: Context) -> Piece:
         ),
         arches=_arches(context),
         normalisations=tuple(normalisations),
-        live_rules=(*piece.live_rules, *INTONATION_RULES),
+        live_rules=(*INTONATION_RULES, *["steady-beat"] * (context.is_open and context.has_drum_kit)),
     )
 
 

@@ -8,8 +8,7 @@ from itertools import pairwise
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
-from pdmfile import piece as pieces
-from pdmfile.piece import Note, Piece
+from pdmfile.piece import Arch, Note, Piece
 from rules.arithmetic import mean
 from rules.phrase_shapes import LENGTHENING, SHAPE_SETTINGS, SHAPES, SOFTENING_DB, Shape, heights, level_of
 from sequencer.timeline import Timeline
@@ -125,7 +124,7 @@ def _in_force(onsets_ms: list[float], time_ms: float) -> int:
     return max(0, bisect_right(onsets_ms, time_ms + _ROUNDING_MS) - 1)
 
 
-def _curve(onsets_ms: list[float], arches: "Iterable[pieces.Arch]", rule: str, shape: Shape) -> list[float]:
+def _curve(onsets_ms: list[float], arches: Iterable[Arch], rule: str, shape: Shape) -> list[float]:
     """The height at each onset of a line."""
     level, spans = level_of(rule), []
     ends: dict[int, set[int]] = defaultdict(set)

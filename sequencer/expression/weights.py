@@ -7,7 +7,7 @@ from operator import mul
 
 from pdmfile.grid import Measure
 from pdmfile.piece import DART_COLUMNS, Note, Piece
-from rules.catalogue import SIDES
+from rules.catalogue import PAGE, RULES, SIDES
 from rules.onset import imprecision
 from rules.onset.intonation import INTONATION_RULES
 from rules.palettes.controls import CONTROLS, MAIN_CONTROLS, TARGETS
@@ -24,6 +24,8 @@ MIN_SHAPE, MAX_SHAPE = 0.1, 4.0
 SPOTLIGHT_K = 3.0
 CURVED_RULES = ("legato", "staccato", "repetition")  # with Bresin's curves their k is his K
 UNDER_PEDAL = "under-pedal"  # its column is how early a key may go up, and is not added to the others
+STEADY_BEAT = "steady-beat"  # a piece with a drum kit names it
+_NOT_RUBATO = {"inegales", *(rule.name for rule in RULES if rule.group == PAGE)}
 _DETACHED, _STACCATO = DART_COLUMNS.index("overall-articulation"), DART_COLUMNS.index("staccato")
 _DETACHED_K = 1.5  # of overall-articulation, above which our own pedalling would only hide the touch
 _FORECAST_ROWS = 64  # beyond these the tempo is taken as steady, to bound a note's cost
@@ -56,7 +58,11 @@ class Weights:
             piece.dart_columns.index(UNDER_PEDAL) if UNDER_PEDAL in piece.dart_columns else None
         )
         curved = CURVED_RULES if options["articulation"] == "bresin" else ()
-        self.dt = [values.get(f"{name}.tempo", 0.0) for name in piece.dt_columns]
+        steady = min(1.0, max(0.0, values[f"{STEADY_BEAT}.tempo"])) * (STEADY_BEAT in piece.live_rules)
+        self.dt = [
+            values.get(f"{name}.tempo", 0.0) * (1.0 if name in _NOT_RUBATO else 1 - steady)
+            for name in piece.dt_columns
+        ]
         self.dsl = [values.get(f"{name}.level", 0.0) for name in piece.dsl_columns]
         self.dart = [
             0.0 if name in (*curved, UNDER_PEDAL) else values.get(f"{name}.articulation", 0.0)
@@ -170,6 +176,8 @@ def effective_controls(piece: Piece) -> set[str]:
     if free_pitch_channels(piece):
         rules = INTONATION_RULES if piece.chords else ("high-sharp",)
         names |= {f"{rule}.tuning" for rule in rules if rule in piece.live_rules}
+    if STEADY_BEAT in piece.live_rules:
+        names.add(f"{STEADY_BEAT}.tempo")
     if restraint.applies_to(piece):
         names |= {f"restraint.{side}" for side in SIDES}
     return names & CONTROLS.keys()
