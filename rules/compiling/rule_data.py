@@ -10,13 +10,14 @@ from rules.context.context import Context
 from rules.onset.intonation import INTONATION_RULES
 
 _DECIMALS, _LEVEL_DECIMALS = 6, 3
+_MOST_STRETCH = 100.0  # that a file holds; only a piece of a few ms comes near it
 
 
 def with_rule_data(piece: Piece, context: Context) -> Piece:
     normalisations = []
     for rule in dict.fromkeys((*piece.dt_columns, *piece.dsl_columns)):
         deltas = context.deltas(rule)
-        stretch = tidy(deltas.stretch, _DECIMALS)
+        stretch = tidy(min(_MOST_STRETCH, max(1 / _MOST_STRETCH, deltas.stretch)), _DECIMALS)
         means_db = tuple(tidy(mean_db, _LEVEL_DECIMALS) for mean_db in deltas.means_db)
         if stretch != 1 or any(means_db):
             normalisations.append(Normalisation(rule, stretch, means_db))
