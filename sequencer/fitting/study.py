@@ -10,6 +10,7 @@ from rules.training.alignment.aligner import Alignment
 from sequencer import commands as c
 from sequencer.engine.settings import Now, Settings
 from sequencer.events import Played
+from sequencer.expression.weights import STEADY_BEAT
 from sequencer.fitting import likeness
 from sequencer.fitting.evidence import Evidence, evidence_of, next_strokes_ms
 from sequencer.fitting.loudness import fit_loudness
@@ -59,6 +60,8 @@ def study(alignment: Alignment, instrument: Instrument, seed: int = 0) -> Study:
         name: round(estimate.value, _TEMPO_DECIMALS if name == "tempo" else _DECIMALS) + 0.0
         for name, estimate in estimates.items()
     }
+    if STEADY_BEAT in alignment.piece.live_rules:  # the fitted k-values say how steady it was
+        values[f"{STEADY_BEAT}.tempo"] = 0.0
     fitted = Palette(values=values, options={**origin.options, **options})
     model = _played(evidence, fitted)
     cues = likeness.cues_of(evidence, model)
