@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import math
 import os
 import time
 from collections.abc import Mapping
@@ -23,6 +24,7 @@ from tui.screen.exits import Exits
 from tui.screen.forecast import Forecast
 from tui.screen.host import Action
 from tui.screen.main import MainScreen
+from tui.screen.repeats import KeyRepeats
 from tui.screen.set_list import AutoAdvance
 
 _FRAME_S = 1 / 20
@@ -31,6 +33,7 @@ _IDLE_S = 0.1  # between looks at the engine while nothing moves
 _ANSWER_S = 0.012  # the engine has a core to itself for this long after a key, and by then it has answered
 _ACTIVE_S = 0.5  # frames keep their pace for this long after the last change
 _EVERYWHERE = ("ctrl+x", "ctrl+z", "ctrl+c", "ctrl+q")  # these keys work in dialogs too
+_TAP_KEY = "t"
 _THEME = Theme(
     "agogic",
     primary=colours.hex_of(colours.ACCENT),
@@ -62,6 +65,7 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.exits = Exits(self, self.controller, terminal)
         self.controller.forecast.follow(live_run.session)
         self._drawn_s = 0.0
+        self._repeats = KeyRepeats(_TAP_KEY)
         self._auto_advance = AutoAdvance(self.controller)
 
     def perform(self) -> int:
@@ -116,13 +120,21 @@ class AgogicApp(App[None], inherit_bindings=False):
             if dialog:
                 dialog.take_text(event.text.strip())
         elif dialog is None or event.key in _EVERYWHERE:
-            self.press(event.key if event.key in self._actions else (event.character or "").lower())
+            key = event.key if event.key in self._actions else (event.character or "").lower()
+            if self._repeats.passes(key, event.time):
+                self.press(key)
+            elif (due_s := self._repeats.due_s) < math.inf:
+                asyncio.get_running_loop().call_later(due_s - event.time, self._tap_if_due, due_s)
         elif event.key == "escape":
             dialog.close()
         elif event.character and event.is_printable:
             dialog.take_text(event.character)
         else:
             dialog.take_key(event.key)
+
+    def _tap_if_due(self, due_s: float) -> None:
+        if self._repeats.take_due(due_s):
+            self.press(_TAP_KEY)
 
     def press(self, key: str) -> None:
         if key in self._actions:
