@@ -21,6 +21,7 @@ def add_live(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="OUT", help="part of a MIDI port's name, synth, virtual, raw:PATH or none "
         "(default: the last one chosen, or synth)")  # fmt: skip
     add("--no-tui", action="store_true", help="play with no interface, and exit at the end")
+    add("--paused", action="store_true", help="wait for space (enter, with --no-tui) before each piece")
     add("--osc", metavar="PORT", help="take OSC on this UDP port; HOST:PORT listens beyond loopback")
     add("--control", metavar="PORT", help="take knobs and taps from the MIDI input with this in its name")
     add("--record", metavar="TAKE", type=Path, help="save every move and tap in this file")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -13,17 +12,12 @@ from pdmfile.piece import Piece
 from rules.config.tomlfile import naming, whole
 from rules.errors import SettingsError
 from sequencer import commands as c
-from sequencer.errors import OutputError
-from sequencer.events import UNDER_WAY
-from sequencer.instruments.instrument import Instrument
-from sequencer.instruments.instrument_file import load_instrument, suggest_instrument
-from sequencer.live.preferences import load_preferences, remember
-from sequencer.live.reports import UseOutput
+from sequencer.instruments.instrument_file import load_instrument
 from sequencer.live.session import Session
-from sequencer.outputs.output import RAW, SYNTH, is_port
-from tui import console
+from sequencer.outputs.output import RAW
 from tui.flags import inputs, options
 from tui.flags.rehearsal import rehearsal_from, take_from
+from tui.running.routing import Routing, raw_path
 from tui.running.tour import tour
 
 if TYPE_CHECKING:
@@ -44,25 +38,26 @@ class LiveRun:
         self.setup = options.setup_from(args)
         self.sources: list[str] = list(args.scores)  # the set list
         self.index = 0
-        self.silence: str | None = None  # why nothing can be heard, and what to do
         self.control: MidiControl | None = None
         self.osc: OscServer | None = None
-        self._instrument = self.setup.instrument
         self._pieces: dict[str, Piece] = {}
         self._maps: dict[str, list[c.Command]] = {}  # --map is the first piece's
         self._opening: list[c.Command] = []
         self._starting = threading.Lock()
         self._check_files()
         self.session = Session(
-            self._instrument or load_instrument("generic"), own_process=True, when_orphaned=when_orphaned
+            self.setup.instrument or load_instrument("generic"), own_process=True, when_orphaned=when_orphaned
         )
+        self.routing = Routing(self.session, args.out, self.setup.instrument)
+
+    @property
+    def silence(self) -> str | None:
+        return self.routing.silence
 
     def prepare(self, *, touring: bool = False) -> None:
         """Do all that can fail before a note is played, the whole set list included."""
         args = self.args
-        wanted = args.out or load_preferences().output or SYNTH
-        if early := wanted.strip().lower() == SYNTH:  # it starts up while the scores are read
-            self.session.send(UseOutput(SYNTH))
+        self.routing.warm_up()
         self._pieces = {source: self.read(source, args) for source in self.sources}
         self.session.send(*self.setup.commands)
         if self.sources:
@@ -72,7 +67,9 @@ class LiveRun:
             take = take_from(args, piece, self.sources[0])
             self.session.send(*rehearsal_from(args, piece))
             self._opening = (
-                take.without_instrument().commands() if take else [*[tour(piece)] * touring, c.Play()]
+                take.without_instrument().commands()
+                if take
+                else [*[tour(piece)] * touring, *[c.Play()] * (not self.must_wait())]
             )
         if args.osc is not None:
             from sequencer.remote.osc import OscServer
@@ -80,7 +77,7 @@ class LiveRun:
             self.osc = OscServer(self.session, *_address(args.osc))
         if args.control is not None:
             self.use_control(args.control)
-        self._open_first_output(wanted, early=early)
+        self.routing.open_first()
         if args.record and self.sources:
             self.session.record(args.record)
 
@@ -89,6 +86,10 @@ class LiveRun:
         with self._starting:
             opening, self._opening = self._opening, []
             self.session.send(*opening)
+
+    def must_wait(self) -> bool:
+        """Whether only a person may start a piece. Under a baton, that is by giving the beat."""
+        return bool(self.args.paused) or self.session.sync().rehearsal.baton != "off"
 
     def go_to(self, index: int) -> None:
         """Load a piece of the set list, stopped at its start."""
@@ -116,22 +117,6 @@ class LiveRun:
             if self.args.record:
                 self.session.record(self.args.record)
 
-    def use_output(self, name: str, halted: Callable[[], bool] = lambda: False) -> None:
-        """Move to the output that a person chose, with its instrument, and go on unless `halted` by then."""
-        resume = self.session.sync().state in UNDER_WAY
-        self.session.send(c.Pause())  # no note may reach a new piano through the old one's profile
-        try:
-            self._open_output(name)
-            if is_port(name) or self.session.report.output == SYNTH:
-                self._remember(output=self.session.report.output)
-        finally:
-            self.session.send(*[c.Play(at_once=True)] * (resume and not halted()))
-
-    def use_instrument(self, instrument: Instrument) -> None:
-        """Choose the present output's instrument. Until then, `--instrument` holds for every output."""
-        self._instrument = None
-        self._put_instrument(instrument)
-
     def use_control(self, port: str) -> None:
         from sequencer.remote.midi_control import MidiControl
 
@@ -157,65 +142,6 @@ class LiveRun:
             self.refuse_overwriting(self.args.record)
         if (self.args.out or "").lower().startswith(RAW):
             self.refuse_overwriting(raw_path(self.args.out))
-
-    def _open_first_output(self, wanted: str, *, early: bool) -> None:
-        asked = bool(self.args.out)
-        if asked and not early:
-            self.use_output(wanted)
-            return
-        if is_port(wanted):
-            try:
-                self._open_output(wanted)
-                return
-            except OutputError:
-                self.session.notices.append(f"{wanted} is not there, so the built-in piano plays")
-        if not early:
-            self.session.send(UseOutput(SYNTH))
-        self.session.sync()
-        refusal = self.session.report.refusal
-        self._fit_output()
-        if refusal:
-            self.silence = f"Silent: {refusal}"
-        elif asked:
-            self._remember(output=SYNTH)
-
-    def _open_output(self, name: str) -> None:
-        self.session.use_output(name)
-        self._fit_output()
-
-    def _fit_output(self) -> None:
-        output, self.silence = self.session.report.output, None
-        if self._instrument:
-            self._put_instrument(self._instrument)
-        else:
-            self.session.send(c.UseInstrument(self._instrument_for(output)))
-
-    def _put_instrument(self, instrument: Instrument) -> None:
-        self.session.send(c.UseInstrument(instrument))
-        if is_port(output := self.session.report.output):
-            self._remember(instruments={**load_preferences().instruments, output: instrument.source})
-
-    def _instrument_for(self, output: str) -> Instrument:
-        if not is_port(output):
-            return load_instrument("built-in" if output == SYNTH else "generic")
-        if source := load_preferences().instruments.get(output):
-            try:
-                return load_instrument(source)
-            except SettingsError as fault:
-                self.session.notices.append(f"The profile last used on {output} is left out: {fault}")
-        if name := suggest_instrument(output):
-            self.session.notices.append(f"{output} may want its own profile: try --instrument {name}")
-        return load_instrument("generic")
-
-    def _remember(self, **changes: object) -> None:
-        try:
-            remember(**changes)
-        except console.MISTAKES as fault:
-            self.session.notices.append(f"The choice was not saved: {fault}")
-
-
-def raw_path(output: str) -> Path:
-    return Path(os.path.expanduser(output[len(RAW) :]))
 
 
 def _address(text: str) -> tuple[int, str]:

@@ -32,7 +32,9 @@ class KeyRepeats:
             return self._repeat(interval_s)
         on_pulse = abs(interval_s - self._pulse_s) <= _ON_PULSE * interval_s
         self._rush, self._pulse_s, self._interval_s = 0, interval_s, interval_s
-        self._dropping = key == self._tap_key and abs(interval_s - self._delay_s) <= _JITTER_S and not on_pulse
+        self._dropping = (
+            key == self._tap_key and abs(interval_s - self._delay_s) <= _JITTER_S and not on_pulse
+        )
         if self._dropping:
             self.due_s = time_s + self._wait_s
         return not self._dropping

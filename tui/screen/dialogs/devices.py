@@ -8,7 +8,7 @@ from sequencer.instruments.instrument_file import INSTRUMENTS, load_instrument
 from sequencer.outputs.midi_system import PortName, list_ports
 from sequencer.outputs.output import RAW
 from tui.reports.outputs import ALWAYS, describe
-from tui.running.live_run import raw_path
+from tui.running.routing import raw_path
 from tui.screen.dialogs.chooser import choose, matching
 from tui.screen.dialogs.menu import Item
 from tui.screen.dialogs.palettes import choose_preset
@@ -24,7 +24,9 @@ def choose_output(app: Host) -> None:
             controller.messages.say(f"The music now goes to {controller.session.report.output}.")
 
         controller.jobs.start(
-            f"Opening {name}", lambda _: controller.live_run.use_output(name, lambda: controller.halted), tell
+            f"Opening {name}",
+            lambda _: controller.live_run.routing.use_output(name, lambda: controller.halted),
+            tell,
         )
 
     def use_raw(text: str, confirmed: bool) -> None:
@@ -53,7 +55,7 @@ def choose_instrument(app: Host) -> None:
     controller = app.controller
 
     def use(source: str) -> None:
-        controller.live_run.use_instrument(instrument := load_instrument(source))
+        controller.live_run.routing.use_instrument(instrument := load_instrument(source))
         controller.messages.say(f"Playing for {instrument.name}: {instrument.description}")
 
     choose_preset(app, INSTRUMENTS, load_instrument, use, controller.session.instrument.source)
