@@ -15,7 +15,7 @@ from scores.errors import ScoreError
 from sequencer.errors import OutputError
 from tui import console
 from tui.commands import play
-from tui.flags import inputs
+from tui.flags import inputs, options
 from tui.listening.answers import prepare, read_answers
 from tui.listening.summary import summarise
 from tui.listening.trials import AB, CHOICE, EMOTION, LEVER, plan
@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="OUT", help="part of a MIDI port's name, synth, virtual or raw:PATH, as for play; "
         "none rehearses the test in silence")  # fmt: skip
     add("--instrument", metavar="NAME|FILE", help="what will play it; see `agogic presets`")
+    options.add_soundfont(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -90,7 +91,7 @@ def as_for_play(args: argparse.Namespace, scores: list[str]) -> argparse.Namespa
     """The flags of `agogic play` that give the same output and instrument."""
     parser = argparse.ArgumentParser()
     play.add_arguments(parser)
-    parser.set_defaults(scores=scores, out=args.out, instrument=args.instrument)
+    parser.set_defaults(scores=scores, out=args.out, instrument=args.instrument, soundfont=args.soundfont)
     return parser.parse_args([])
 
 

@@ -88,7 +88,7 @@ class Sitting:
         self.live_run.session.send(c.PlayOrPause())
 
     def restart(self) -> None:
-        self.live_run.session.send(c.Stop(), c.Play())
+        self.live_run.session.send(c.Stop(), c.Seek(0.0), c.Play())
 
     def keep_playing(self) -> None:
         """Go round again at the end, so that the screen does not show how long a version takes."""
@@ -142,7 +142,7 @@ class Sitting:
         chosen = self.chosen or 0
         return Answer(
             test=test,
-            piece=self.live_run.sources[self.trial.piece],
+            piece=self.live_run.slots[self.trial.piece].entry.score,
             condition=" / ".join(names),
             answer="" if test == LEVER else (EXPRESSIONS if test == EMOTION else names)[chosen],
             rejected=names[1 - chosen] if test == AB else "",

@@ -1,7 +1,7 @@
 """Where a live run's music goes: its output, and the instrument and SoundFont that suit it."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rules.errors import SettingsError
@@ -10,10 +10,12 @@ from sequencer.errors import OutputError
 from sequencer.events import UNDER_WAY
 from sequencer.instruments.instrument import Instrument
 from sequencer.instruments.instrument_file import load_instrument, suggest_instrument
+from sequencer.instruments.programs import with_sounds
 from sequencer.live.preferences import load_preferences, remember
 from sequencer.live.reports import UseOutput
 from sequencer.live.session import Session
 from sequencer.outputs.output import RAW, SYNTH, is_port
+from sequencer.synth.banks import bank_notice, choose_bank, use_bank
 from tui import console
 
 
@@ -24,9 +26,11 @@ class Routing:
         self.silence: str | None = None  # why nothing can be heard, and what to do
         self.session, self._asked, self._instrument = session, asked, instrument
         self._first = SYNTH
+        self._bank_notice: str | None = None  # the last one given
 
-    def warm_up(self) -> None:
-        """Let the built-in piano start while the scores are read."""
+    def warm_up(self, soundfont: str | None) -> None:
+        """Let the built-in sound start while the scores are read."""
+        self.session.bank = choose_bank(soundfont, remember=True)
         self._first = self._asked or load_preferences().output or SYNTH
         if self._starts_early:
             self.session.send(UseOutput(SYNTH))
@@ -40,8 +44,8 @@ class Routing:
             try:
                 self._open_output(self._first)
                 return
-            except OutputError:
-                self.session.notices.append(f"{self._first} is not there, so the built-in piano plays")
+            except OutputError as fault:
+                self.session.notices.append(f"The built-in piano plays, because {fault}")
         if not self._starts_early:
             self.session.send(UseOutput(SYNTH))
         self.session.sync()
@@ -68,6 +72,20 @@ class Routing:
         self._instrument = None
         self._put_instrument(instrument)
 
+    def use_soundfont(self, wanted: str, halted: Callable[[], bool]) -> None:
+        """Play on a file, "auto" or "built-in", and remember it. After a mistake the old sound is kept."""
+        self.session.bank = use_bank(wanted, remember=True)
+        if self.session.report.output == SYNTH:
+            self.use_output(SYNTH, halted)
+
+    def name_bank(self, sounds: Mapping[int, int]) -> None:
+        """Say which bank plays, or where to get one, but only once."""
+        if self.session.report.output == SYNTH and self.session.piece.notes:
+            notice = bank_notice(self.session.bank, with_sounds(self.session.piece, sounds))
+            if notice and notice != self._bank_notice:
+                self._bank_notice = notice
+                self.session.notices.append(notice)
+
     @property
     def _starts_early(self) -> bool:
         return self._first.strip().lower() == SYNTH
@@ -78,6 +96,7 @@ class Routing:
 
     def _fit_output(self) -> None:
         output, self.silence = self.session.report.output, None
+        self.name_bank(self.session.sync().rehearsal.sound)
         if self._instrument:
             self._put_instrument(self._instrument)
         else:

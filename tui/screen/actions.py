@@ -1,16 +1,16 @@
 """What the keys do that needs no dialog."""
 
-from dataclasses import replace
+from functools import partial
 
 from rules.errors import SettingsError
-from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion
+from rules.palettes.palette_file import load_emotion
 from sequencer import commands as c
-from sequencer.rehearsal import BATONS
+from sequencer.rehearsal import BATONS, MAX_SPEED, MIN_SPEED
+from tui.screen import choices
 from tui.screen.controller import Controller
 from tui.screen.host import Host
 
-_EMOTION_GLIDE_MS = 1500.0
-_TEMPO_STEP = 0.05
+SPEED_STEP = 0.05
 _BATON_WORDS = {
     "off": "Baton off.",
     "follow": "The tempo follows your taps on t, and carries on when they stop.",
@@ -38,19 +38,40 @@ def panic(controller: Controller) -> None:
     controller.messages.say("Every key and pedal is released.")
 
 
-def change_tempo(controller: Controller, steps: int) -> None:
-    controller.set_values({"tempo": controller.value("tempo") + steps * _TEMPO_STEP})
+def switch_view(app: Host) -> None:
+    app.main.show_rules(not app.controller.shows_rules)
 
 
-def glide_to_emotion(controller: Controller, number: int) -> None:
-    emotion = load_emotion(EMOTIONS[number - 1])
-    command = c.use_emotion(emotion, _EMOTION_GLIDE_MS)
-    controller.send(
-        command if controller.session.pad in (None, emotion_pad()) else replace(command, place=None)
-    )
+def change_speed(controller: Controller, steps: int) -> None:
+    speed = (round(controller.aid("speed") / SPEED_STEP) + steps) * SPEED_STEP
+    controller.rehearse(speed=round(min(MAX_SPEED, max(MIN_SPEED, speed)), 2))
+
+
+def glide_to_emotion(controller: Controller, name: str) -> None:
+    emotion = load_emotion(name)
+    controller.send(*choices.to_emotion(controller.settled(), emotion))
+    controller.messages.say(f"{name.capitalize()}: {emotion.description.rpartition(': ')[2]}.")
+
+
+def undo(controller: Controller) -> None:
+    before = controller.settled().choices
+    controller.send(c.Undo())
     controller.messages.say(
-        f"{EMOTIONS[number - 1].capitalize()}: {emotion.description.rpartition(': ')[2]}."
+        "Nothing is left to undo." if controller.settled().choices == before else "Undone."
     )
+
+
+def switch_fermatas(controller: Controller) -> None:
+    held = not controller.settled().rehearsal.holds_fermatas
+    controller.rehearse(
+        fermatas="hold" if held else "timed" if controller.aid("baton") == "strict" else "auto"
+    )
+    if held and not controller.session.piece.fermatas:
+        controller.messages.say("Fermatas are held, but this piece has none.")
+    else:
+        controller.messages.say(
+            "Each fermata sounds until you tap t." if held else "Fermatas end by themselves."
+        )
 
 
 def next_baton(controller: Controller) -> None:
@@ -65,24 +86,39 @@ def switch_curves(controller: Controller) -> None:
     controller.messages.say("Articulation follows Bresin's curves." if curved else "Articulation is linear.")
 
 
-def swap(controller: Controller) -> None:
-    back = controller.snapshot.swapped
-    controller.send(c.Swap())
-    controller.messages.say(
-        "A: your settings." if back else "B: the kept settings, deadpan at first; a goes back."
-    )
+def compare_deadpan(controller: Controller) -> None:
+    before = controller.settled()
+    if before.setting == choices.DEADPAN and not (before.comparing or before.changed):
+        controller.messages.say("This is deadpan already. 1 to 6, the pad or p bring in expression.")
+        return
+    controller.send(c.Compare("deadpan"))
+    back = before.comparing == "deadpan"
+    controller.messages.say("Your settings again." if back else "Deadpan: the bare notes. a goes back.")
+
+
+def compare_kept(controller: Controller) -> None:
+    controller.send(c.Compare("kept"))
+    words = {
+        "kept": "The kept settings; j goes back to yours.",
+        "deadpan": "Deadpan, since nothing else is kept; k keeps settings.",
+    }
+    controller.messages.say(words.get(controller.settled().comparing or "", "Your settings again."))
 
 
 def keep(controller: Controller) -> None:
-    controller.send(c.Store())
-    controller.messages.say("These settings are kept; change some, and a compares the two.")
+    own = controller.settled()
+    whole = own if own.comparing else choices.own(own)  # where a glide is heading
+    controller.send(c.Store(whole.values, whole.options))
+    controller.messages.say("These settings are kept; change some, and j compares the two.")
 
 
 def spotlight(app: Host) -> None:
     sliders, lit = app.main.sliders, app.controller.aid("spotlight")
     rule = sliders.current.rule if sliders.active else None
     if rule is None and lit is None:
-        raise SettingsError("Go to a rule's slider first; then * plays that rule alone, exaggerated")
+        raise SettingsError(
+            "Go to a rule's slider first (enter shows them); then * plays that rule alone, exaggerated"
+        )
     app.controller.rehearse(spotlight=rule.name if rule and rule.name != lit else None)
 
 
@@ -94,17 +130,31 @@ def mark_loop(controller: Controller, *, start: bool) -> None:
     controller.rehearse(loop=(bar, max(bar, last)) if start else (min(bar, first), bar))
 
 
+def review_soloist(controller: Controller) -> None:
+    """After each run-through. It needs no key to dismiss, since the soloist's hands are busy."""
+    soloist = controller.live_run.remotes.soloist
+    if soloist and soloist.poll() and not controller.jobs.busy:
+        from tui.reports.review_text import review_lines
+
+        def work(_: object) -> list[str]:
+            return review_lines(review) if (review := soloist.review()) else []
+
+        controller.jobs.start("Looking back", work, partial(setattr, controller, "review"))
+
+
 def learn(app: Host) -> None:
     """Each press moves on to the next thing that could be learned here, and the last gives up."""
-    control = app.controller.live_run.control
+    control = app.controller.live_run.remotes.control
     if control is None:
         app.controller.messages.say("Choose the controller first, and then press n again.")
         app.press("c")
         return
-    targets = [*app.main.control.knob_targets(), None]
+    targets = [*app.main.control.knob_targets(), "speed", "deadpan", None]
     control.learning = (
         targets[targets.index(control.learning) + 1] if control.learning in targets[:-1] else targets[0]
     )
     app.controller.messages.say(
-        f"Move a knob for {control.learning}." if control.learning else "No knob was learned."
+        f"Move a knob for {control.learning}, or press n for something else."
+        if control.learning
+        else "No knob was learned."
     )

@@ -4,6 +4,7 @@ import asyncio
 import gc
 import math
 import os
+import threading
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,14 +13,17 @@ from functools import cached_property
 from rich.console import RenderableType
 from textual import events
 from textual.app import App
+from textual.driver import Driver
 from textual.theme import Theme
 
+from sequencer.commands import Tap
 from sequencer.events import UNDER_WAY
 from tui.running.live_run import LiveRun
 from tui.running.terminal import Terminal
-from tui.screen import colours
+from tui.screen import actions, colours
 from tui.screen.controller import Controller
 from tui.screen.dialogs.dialog import Dialog
+from tui.screen.driver import driver_class
 from tui.screen.exits import Exits
 from tui.screen.forecast import Forecast
 from tui.screen.host import Action
@@ -65,6 +69,7 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.exits = Exits(self, self.controller, terminal)
         self.controller.forecast.follow(live_run.session)
         self._drawn_s = 0.0
+        self._keys_passed = self._keys_taken = 0  # by the input thread, and by the app
         self._repeats = KeyRepeats(_TAP_KEY)
         self._auto_advance = AutoAdvance(self.controller)
 
@@ -84,6 +89,9 @@ class AgogicApp(App[None], inherit_bindings=False):
         from tui.screen.keys import BY_KEY
 
         return BY_KEY
+
+    def get_driver_class(self) -> type[Driver]:
+        return driver_class(super().get_driver_class(), self._take_at_once)
 
     def get_default_screen(self) -> MainScreen:
         self.main = MainScreen(self.controller, self.colours, self.press)
@@ -105,6 +113,8 @@ class AgogicApp(App[None], inherit_bindings=False):
         self.run_worker(self._draw_frames())
         if not self.controller.source and self.screen is self.main:
             self.press("o")
+        elif self.controller.live_run.remotes.web:
+            self.press("@")
 
     async def on_event(self, event: events.Event) -> None:
         """Keys are obeyed here as they come, since the widgets' queues would delay and reorder them."""
@@ -112,6 +122,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             await super().on_event(event)
         elif self.screen_stack and not self.exits.leaving:
             self._take(event)
+            self._keys_taken += isinstance(event, events.Key)
             self.controller.wake()
 
     def _take(self, event: events.Key | events.Paste) -> None:
@@ -120,11 +131,7 @@ class AgogicApp(App[None], inherit_bindings=False):
             if dialog:
                 dialog.take_text(event.text.strip())
         elif dialog is None or event.key in _EVERYWHERE:
-            key = event.key if event.key in self._actions else (event.character or "").lower()
-            if self._repeats.passes(key, event.time):
-                self.press(key)
-            elif (due_s := self._repeats.due_s) < math.inf:
-                asyncio.get_running_loop().call_later(due_s - event.time, self._tap_if_due, due_s)
+            self.press(event.key if event.key in self._actions else (event.character or "").lower())
         elif event.key == "escape":
             dialog.close()
         elif event.character and event.is_printable:
@@ -132,9 +139,23 @@ class AgogicApp(App[None], inherit_bindings=False):
         else:
             dialog.take_key(event.key)
 
+    def _take_at_once(self, event: events.Key) -> bool:
+        """On the input thread, so that a tap waits for no frame. An earlier key might open a dialog."""
+        in_turn = self._keys_passed <= self._keys_taken and self.screen_stack[-1:] == [self.main]
+        key = event.key.lower() if in_turn else ""
+        if not self._repeats.passes(key, event.time):
+            if (due_s := self._repeats.due_s) < math.inf:
+                threading.Timer(due_s - event.time, self._tap_if_due, [due_s]).start()
+            return True
+        if key == _TAP_KEY and not (self.exits.leaving or self.controller.halted):
+            self.controller.session.send(Tap())
+            return True
+        self._keys_passed += 1
+        return False
+
     def _tap_if_due(self, due_s: float) -> None:
         if self._repeats.take_due(due_s):
-            self.press(_TAP_KEY)
+            self.call_later(self.press, _TAP_KEY)
 
     def press(self, key: str) -> None:
         if key in self._actions:
@@ -168,11 +189,12 @@ class AgogicApp(App[None], inherit_bindings=False):
 
     async def _frame(self) -> None:
         controller, session = self.controller, self.controller.session
-        while session.notices:
-            controller.messages.say(session.notices.popleft())
+        for notice in controller.live_run.notices():
+            controller.messages.say(notice)
         with controller.messages.catching():
             controller.jobs.finish()
             self._auto_advance.check()
+            actions.review_soloist(controller)
         # A job may have failed after it loaded the piece.
         if controller.forecast.piece is not session.piece and not controller.jobs.busy:
             controller.forecast = Forecast(session.piece)

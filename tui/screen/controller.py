@@ -5,19 +5,19 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from pdmfile.piece import Piece
 from rules.palettes.controls import CONTROLS
-from rules.palettes.palette import Palette
 from scores import bundled
 from sequencer import commands as c
 from sequencer.events import Snapshot
 from sequencer.rehearsal import checked
 from tui.running.live_run import LiveRun
+from tui.screen import choices
 from tui.screen.forecast import Forecast
 from tui.screen.jobs import Jobs
 from tui.screen.messages import Messages
 
-PAD_GLIDE_MS = 120.0
-PALETTE_GLIDE_MS = 600.0
+_SETTLE_S = 0.2
 _ANSWER_S = 0.5  # for this long, what we last asked for is newer than the snapshot
 
 
@@ -27,9 +27,9 @@ class Controller:
         self.messages = Messages()
         self.jobs = Jobs()
         self.forecast = Forecast(self.session.piece)
-        self.palette_name = live_run.setup.palette.name
-        self.goes_on = len(live_run.sources) > 1  # to the next piece of the set list, unasked
-        self.halted = False  # after a panic, nothing may start the music but a person
+        self.shows_rules = False  # the view with every rule, and the terms that go with it
+        self.review: list[str] = []  # of the soloist's last run-through
+        self.halted = False  # after a panic or a stop, nothing may start the music but a person
         self.wake = wake  # asks for a frame soon
         self._asked: dict[str, tuple[float, Any]] = {}
 
@@ -40,24 +40,30 @@ class Controller:
     @property
     def source(self) -> str:
         """The present piece's path or bundled name; empty before there is one."""
-        return self.live_run.sources[self.live_run.index] if self.live_run.sources else ""
+        return self.live_run.current.entry.score if self.live_run.current else ""
 
     @property
     def title(self) -> str:
-        names = (
-            f"{p.title} · {p.composer}" for p in bundled.pieces() if self.source in (p.name, str(p.path))
-        )
-        return next(names, self.session.piece.name or Path(self.source).name)
+        return title_of(self.source, self.session.piece)
+
+    def settled(self) -> Snapshot:
+        """The snapshot with all that has been sent, for a key whose meaning depends on the one before."""
+        return self.session.sync(_SETTLE_S)
 
     def send(self, *commands: c.Command) -> None:
         """Send commands whose outcome only the snapshot can tell."""
         self._asked.clear()
         self._ask({}, *commands)
-        if any(isinstance(command, c.Panic | c.Play | c.PlayOrPause | c.Tap) for command in commands):
-            self.halted = c.Panic() in commands
+        if any(
+            isinstance(command, c.Panic | c.Stop | c.Play | c.PlayOrPause | c.Tap) for command in commands
+        ):
+            self.halted = commands[-1] in (c.Panic(), c.Stop())
 
     def value(self, name: str) -> float:
         return float(self._latest(name, self.snapshot.values[name]))
+
+    def values(self) -> dict[str, float]:
+        return {name: self.value(name) for name in self.snapshot.values}
 
     def set_values(self, values: Mapping[str, float], options: Mapping[str, str] | None = None) -> None:
         values = {name: CONTROLS[name].clamped(round(value, 4)) + 0.0 for name, value in values.items()}
@@ -74,7 +80,11 @@ class Controller:
     def move_pad(self, x: float, y: float) -> None:
         x, y = (min(1.0, max(-1.0, round(at, 4))) + 0.0 for at in (x, y))
         self._asked.clear()
-        self._ask({"pad": (x, y)}, c.MovePad(x, y, PAD_GLIDE_MS))
+        self._ask({"pad": (x, y)}, *choices.to_point(self.settled(), self.session.pad, x, y))
+
+    def go_to_opening(self) -> None:
+        self._asked.clear()
+        self._ask({"pad": (0.0, 0.0)}, *choices.to_opening(self.settled(), self.session.pad))
 
     def aid(self, name: str) -> Any:
         """A field of the Rehearsal."""
@@ -82,7 +92,7 @@ class Controller:
 
     def rehearse(self, **changes: object) -> None:
         """Raises SettingsError."""
-        changes = checked(changes)
+        changes = self.forecast.timeline.resolved(checked(changes), self.snapshot.position_ms)
         self._ask(changes, c.Rehearse(changes))
 
     def bar_index(self) -> int:
@@ -94,10 +104,6 @@ class Controller:
         index = min(len(measures) - 1, max(0, index))
         self._ask({"bar": index}, c.Seek(measures[index].start_ms))
 
-    def use_palette(self, palette: Palette) -> None:
-        self.send(*c.use_palette(palette, PALETTE_GLIDE_MS))
-        self.palette_name = palette.name
-
     def _ask(self, wanted: Mapping[str, Any], *commands: c.Command) -> None:
         self.session.send(*commands)
         self._asked |= {name: (time.monotonic(), value) for name, value in wanted.items()}
@@ -107,3 +113,8 @@ class Controller:
         """Keys that come faster than the engine answers must still add up."""
         asked = self._asked.get(name)
         return asked[1] if asked and time.monotonic() - asked[0] < _ANSWER_S else shown
+
+
+def title_of(source: str, piece: Piece) -> str:
+    names = (f"{p.title} · {p.composer}" for p in bundled.pieces() if source in (p.name, str(p.path)))
+    return next(names, piece.name or Path(source).name)

@@ -8,6 +8,7 @@ import threading
 
 from textual.app import App
 
+from pdmfile.files import remove_drafts
 from sequencer import commands as c
 from tui.running.terminal import Terminal
 from tui.screen.controller import Controller
@@ -88,4 +89,5 @@ class Exits:
     def _give_up(self) -> None:
         if self._terminal:
             self._terminal.restore()
+        remove_drafts()
         os._exit(self.status)

@@ -3,16 +3,20 @@
 import math
 import time
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from pdmfile.piece import Piece
+from rules.voices import MELODY, matching, singer, voice_groups, voice_names
 from sequencer.expression.shaping import Shaper
 from sequencer.expression.styling import Styling
 from sequencer.expression.weights import Weights, effective_controls
 from sequencer.instruments.instrument import Instrument
+from sequencer.instruments.programs import with_sounds
 from sequencer.live.session import Session
+from sequencer.places import Places
 from sequencer.timeline import Timeline
 
 _COLUMN_MS = 70.0, 180.0  # the least and the most nominal time in a column
@@ -30,12 +34,21 @@ class Mark(NamedTuple):
     level_db: float
 
 
+class Voices(NamedTuple):
+    name: str  # indented, for one line of a hand or part
+    numbers: frozenset[int]
+
+
 class Forecast:
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
         self.timeline = Timeline(piece)
         self.grid = self.timeline.grid
+        self.places = Places(self.timeline)
+        starts = [(measure.number, measure.skipped_q) for measure in self.grid.measures]
+        self.has_repeats = len(set(starts)) < len(starts)
         self.effective = effective_controls(piece)
+        self._sound: Mapping[int, int] = {}
         self.column_ms = _column_ms(piece)
         self.bars = {self.column(measure.start_ms): measure.number for measure in self.grid.measures}
         pitches = [note.pitch for note in piece.notes] or [60]
@@ -55,6 +68,24 @@ class Forecast:
         self._predicted: dict[int, Mark] = {}
         self._predicted_rates: dict[int, float] = {}
 
+    @cached_property
+    def voices(self) -> list[Voices]:
+        """The hands, each part and its lines, and the melody unless that is a singer's part."""
+        piece, rows = self.timeline.piece, []
+        used, names = {(note.voice or 0) + 1 for note in piece.notes}, voice_names(piece)
+        for name, group in voice_groups(piece).items():
+            if numbers := sorted(used.intersection(group)):
+                rows.append(Voices(name, frozenset(group)))
+                rows += [Voices(f"  {names[n - 1]}", frozenset({n})) for n in numbers if len(numbers) > 1]
+        listed = {frozenset(), *(row.numbers for row in rows)}
+        hands = [Voices(f"{hand} hand", frozenset(matching(hand, piece))) for hand in ("Right", "Left")]
+        melody = Voices("The melody", frozenset(singer(piece) or [MELODY]))
+        return (
+            [row for row in hands if row.numbers not in listed]
+            + rows
+            + [melody] * (melody.numbers not in listed)
+        )
+
     def column(self, time_ms: float) -> int:
         return math.floor(time_ms / self.column_ms + 0.5)
 
@@ -71,6 +102,9 @@ class Forecast:
             self._forecast_s = now_s
             self._predicted, self._predicted_rates = {}, {}
             self.revision += 1
+        if snapshot.rehearsal.sound != self._sound:  # only some sounds can be tuned or swelled
+            self._sound = snapshot.rehearsal.sound
+            self.effective = effective_controls(with_sounds(self.piece, self._sound))
         if snapshot.rate:
             start = before + 1 if 0 < self.now - before < _LEAP_COLUMNS else self.now
             self._rates |= dict.fromkeys(range(start, self.now + 1), snapshot.rate)

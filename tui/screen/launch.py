@@ -14,7 +14,7 @@ from tui.running.live_run import LiveRun
 from tui.running.reader_process import piece_from_process
 from tui.running.terminal import Terminal, errors_hidden
 
-_SWITCH_S = 0.001  # keys, MIDI and OSC come in on threads, which must not wait for a frame
+_SWITCH_S = 0.0002  # keys, MIDI and OSC come in on threads, which must not wait for a frame
 _NICENESS = 5  # drawing gives way to the engine, and to whatever takes its MIDI
 _LATEST_START_S = 0.8  # the music waits for the first picture, but no longer than this after the command
 
@@ -37,9 +37,11 @@ def play_on_screen(args: argparse.Namespace, *, touring: bool = False) -> int:
         if sys.platform != "win32":
             os.nice(_NICENESS)
         with errors_hidden(), console.warnings_shown(live_run.session.notices.append):
-            return AgogicApp(live_run, terminal).perform()
+            status = AgogicApp(live_run, terminal).perform()
     finally:
         live_run.close()
+    live_run.session.check_recording()
+    return status
 
 
 def _import_textual() -> None:
@@ -53,7 +55,7 @@ def _prepare(live_run: LiveRun, touring: bool) -> None:
 
     with console.warnings_shown(warn):
         live_run.prepare(touring=touring)
-    if touring:
+    if touring and not live_run.is_waiting:
         live_run.session.notices.append(
             "The pad is touring the emotions. Drag it or press an arrow to take over."
         )

@@ -1,7 +1,7 @@
 """Telling a held key's repeats from taps, although a terminal sends both alike.
 
 The first repeat comes a fixed delay after the press, and the others in a rush. So a press waits, to see
-whether a rush follows, only if it comes at that very delay and off the player's pulse. Any other goes at once.
+whether a rush follows, only if it comes at that very delay and off the player's pulse.
 """
 
 import math

@@ -39,7 +39,9 @@ def on_a_thread(monkeypatch):
 
 @pytest.fixture
 def sit(tmp_path, on_a_thread):
-    live_run = LiveRun(as_for_play(argparse.Namespace(out="none", instrument=None), ["example"]))
+    live_run = LiveRun(
+        as_for_play(argparse.Namespace(out="none", instrument=None, soundfont=None), ["example"])
+    )
     live_run.prepare()
     yield lambda trials: Sitting(live_run, trials, tmp_path / "answers.csv", "one", 0)
     live_run.close()
@@ -150,7 +152,7 @@ def test_no_answer_is_taken_in_silence_or_lost_to_a_locked_file(sit):
 
 
 def test_with_no_audio_device_it_says_so_and_does_not_start(tmp_path, monkeypatch, capsys, on_a_thread):
-    def no_device():
+    def no_device(*_):
         raise OutputError("no audio device was found")
 
     monkeypatch.setattr("sequencer.outputs.output.Piano", no_device)

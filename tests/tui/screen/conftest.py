@@ -71,11 +71,17 @@ class User:
 
     async def turn(self, label, *keys, last=False):
         """Go to a line of the open form, and press keys there."""
-        await self.sees(label)
+        await self.until(lambda: hasattr(self.app.screen, "menu") and self.app.screen.menu.lines)
         menu = self.app.screen.menu
         places = [at for at, item in enumerate(menu.items) if item.label.strip() == label]
         menu.move(places[-last] - menu.cursor)
         await self.press(*keys)
+
+    async def settle(self, *keys):
+        """Press keys, and give the engine's state once it has obeyed them."""
+        await self.press(*keys)
+        await self.until(lambda: not self.controller.jobs.busy)
+        return self.session.sync()
 
     def find(self, text):
         return next((line.index(text), y) for y, line in enumerate(self.lines) if text in line)
@@ -89,14 +95,17 @@ def show(tmp_path, monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     # The pilot would wait after each key for an idle CPU, which a playing engine does not give it.
     monkeypatch.setattr("textual.app.wait_for_idle", lambda _: asyncio.sleep(0))
+    for name in ("_EMOTION_GLIDE_MS", "_PALETTE_GLIDE_MS", "_PAD_GLIDE_MS"):
+        monkeypatch.setattr(f"tui.screen.choices.{name}", 0.0)
+    monkeypatch.setattr("tui.screen.set_list._BETWEEN_PIECES_S", 0)
     monkeypatch.setattr("sequencer.live.scheduler.SPIN_MS", 0.0)
 
     @asynccontextmanager
-    async def run(*words, size=(80, 24), out="none", own_process=False, touring=False):
+    async def run(*words, size=(80, 24), out="none", own_process=False, touring=False, palette="deadpan"):
         monkeypatch.setattr(
             "tui.running.live_run.Session", lambda played, **_: Session(played, own_process=own_process)
         )
-        words = ["play", "--palette", "deadpan", "--out", out, *map(str, words)]
+        words = ["play", "--palette", palette, "--out", out, *map(str, words)]
         live_run = LiveRun(cli.build_parser("play").parse_args(words))
         try:
             with console.warnings_shown(live_run.session.notices.append):

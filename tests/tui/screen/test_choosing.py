@@ -61,8 +61,7 @@ async def test_a_slow_load_shows_progress_and_a_panic_keeps_it_from_starting(sho
         assert (user.controller.source, user.session.sync().state) == ("example", "stopped")
 
 
-async def test_a_set_list_goes_on_and_can_be_stepped_through(show, held, tmp_path, monkeypatch):
-    monkeypatch.setattr("tui.screen.set_list._BETWEEN_PIECES_S", 0)
+async def test_a_set_list_goes_on_and_can_be_stepped_through(show, held, tmp_path):
     (tmp_path / "short.pdm").write_text("0 NOTE 60 1 0 50;")
     async with show("short.pdm", held, "example") as user:
         await user.sees("playing held.pdm 2 of 3")
@@ -79,13 +78,13 @@ async def test_settings_are_saved_as_a_palette_and_replaced_only_when_confirmed(
         await user.answer("ctrl+s", "default")
         await user.sees("is a bundled palette")
         await user.fill("My own")
-        await user.press("+")
-        await user.sees("1.05×")
+        await user.press("tab", "right")
+        await user.sees("1.05×", "My own, changed")
         await user.answer("ctrl+s", "my own")
         await user.sees("Press enter again")
         saved = load_palette("my own")
         assert (saved.values, saved.options) == ({"punctuation.tempo": 2}, {"pedal": "off"})
-        await user.press("enter", "+")
+        await user.press("enter", "right")
         await user.sees("1.10×")
         await user.answer("p", "my")
         await user.until(lambda: user.now.values["tempo"] == 1.05)

@@ -1,12 +1,11 @@
 """Keys and the mouse, as far as the engine and the MIDI that comes out."""
 
 import mido
-import pytest
 from textual import events
 
-from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.palettes.palette_file import EMOTIONS, load_emotion, load_palette
 from sequencer import commands as c
-from tui.screen.widgets.slider import sliders
+from tui.screen.widgets.slider import simple_sliders, sliders
 
 
 async def next_velocity(user, fifo):
@@ -24,7 +23,7 @@ async def move(user, x, y, button=1):
 async def test_dragging_the_pad_changes_the_midi(show, held, fifo):
     async with show(held, out=fifo.out) as user:
         plain = await next_velocity(user, fifo)
-        await user.pilot.mouse_down(offset=user.find("○"))
+        await user.pilot.mouse_down(offset=(16, user.find("5 fear")[1]))
         await user.until(lambda: user.now.pad == (0, 0))
         await move(user, 0, 0)  # beyond its top left corner
         await user.until(lambda: user.now.pad == (-1, 1))
@@ -45,7 +44,7 @@ async def test_a_slider_changes_the_midi_by_keys_drag_and_wheel(show, held, fifo
         assert await next_velocity(user, fifo) == user.session.instrument.velocity(2.9) > plain
         await user.press("0")
         await user.sees("+0.0dB")
-        y = user.find("Level")[1]
+        y = user.find("Loudness")[1]
         x = user.lines[y].rindex("●")
         await user.pilot.mouse_down(offset=(x, y))
         await move(user, 0, y + 2)
@@ -63,7 +62,7 @@ async def test_keys_add_up_though_the_engine_has_not_answered(show, held):
         for key in ("right", "right", "up", "shift+down", "+", "+", "-", "m", "m", "m"):
             user.app.press(key)
         await user.until(lambda: user.now.pad == (0.4, 0.16) and user.now.rehearsal.metronome)
-        assert user.now.values["level"] == pytest.approx(emotion_pad().mix(0.4, 0.16)["level"])
+        assert user.now.rehearsal.speed == 1.05
 
 
 async def test_a_rule_splits_into_its_sides(show):
@@ -76,8 +75,7 @@ async def test_a_rule_splits_into_its_sides(show):
         await user.sees("tempo 0.20, level 0.30")
 
 
-async def test_each_emotion_has_a_key_and_a_mark(show, held, monkeypatch):
-    monkeypatch.setattr("tui.screen.actions._EMOTION_GLIDE_MS", 30)
+async def test_each_emotion_has_a_key_and_a_mark(show, held):
     async with show(held, size=(160, 50)) as user:
         await user.sees("happiness 1", "2 sadness", *EMOTIONS)
         for key, emotion in enumerate(map(load_emotion, EMOTIONS), 1):
@@ -89,7 +87,7 @@ async def test_each_emotion_has_a_key_and_a_mark(show, held, monkeypatch):
 async def test_the_screen_follows_moves_from_elsewhere(show, held):
     async with show(held) as user:
         user.session.send(c.MovePad(0.5, -0.25), c.Set({"tempo": 1.75}), c.Rehearse({"transpose": 3}))
-        await user.sees("+0.50 -0.25", "1.75×", "transpose +3")
+        await user.sees("pad, tender, changed", "1.75×", "transpose +3")
 
 
 async def test_the_tour_moves_the_pad_until_it_is_touched(show):
@@ -145,7 +143,6 @@ async def test_a_knob_is_learned_through_a_real_port(show, held, jack_midi):
 
 
 def test_every_track_gives_back_its_values():
-    for slider in sliders(set()):
-        control = slider.control
-        assert [slider.value(share) for share in (-9, 0, 9)] == [control.low, control.neutral, control.high]
-        assert slider.value(slider.share(1.5)) == 1.5
+    for slider in (*simple_sliders(), *sliders(set(), set())):
+        assert [slider.value(share) for share in (-9, 0, 9)] == [slider.low, slider.neutral, slider.high]
+        assert slider.value(slider.share(0.5)) == 0.5

@@ -16,7 +16,7 @@ from tests.live import ROOT
 from tests.making import dt, note, piece
 from tui.screen.colours import SHADES, shade_of
 from tui.screen.keys import BY_KEY
-from tui.screen.widgets.slider import Slider, in_columns, sliders
+from tui.screen.widgets.slider import IDLE_GROUP, Slider, in_columns, sliders
 
 PICTURES = Path(__file__).with_name("pictures")
 
@@ -36,37 +36,35 @@ def styles(user):
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 50)])
 async def test_the_screen_is_as_drawn(show, study, size):
-    """The rules' sliders are left out, so that a new rule changes nothing. AGOGIC_REDRAW=1 renews it."""
+    """AGOGIC_REDRAW=1 renews it."""
     async with show(study, "--k", "phrase-arch-5=1", "--baton", "strict", size=size) as user:
-        user.session.send(c.Stop(), c.GoTo(2))
-        await user.sees("stopped", "bar 2 beat 1", "♩144", "level -4")
-        region, lines = user.main.sliders.region, user.lines
-        for y in region.line_range:
-            kept = region.x + (user.main.sliders._width if 0 < y - region.y <= 4 else 0)
-            lines[y] = lines[y][:kept].rstrip()
-        lines[-2] = re.sub(r" +late \S+ ms", "", lines[-2])
+        user.session.send(c.GoTo(2))
+        await user.sees("your beat", "bar 2 beat 1", "level -4")
+        # Each share counts from the default palette, which may be retuned.
+        lines = [re.sub(r"(Phrasing ).*", r"\1", line).rstrip() for line in user.lines]
         picture = PICTURES / "{}x{}.txt".format(*size)
         if os.environ.get("AGOGIC_REDRAW"):
             picture.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         assert lines == picture.read_text(encoding="utf-8").splitlines()
 
 
-async def test_every_rule_has_a_slider_and_those_that_do_nothing_are_dimmed(show, study):
+async def test_every_rule_has_a_slider_and_those_that_do_nothing_come_last_and_dimmed(show, study):
     async with show(study) as user:
-        await user.press("space", "tab")
+        await user.press("space", "enter")
         for rule in RULES:
-            user.main.sliders.select(next(s for s in user.main.sliders.all if s.rule is rule))
+            user.main.sliders.select(next(s for s in user.main.sliders.rules if s.rule is rule))
             await user.sees(f"▸{rule.label} ", rule.sentence)
             line = user.lines[user.find("▸")[1]].partition("▸")[2]
             idle = "nothing in this piece" in " ".join(user.text.split())
             assert ("○" in line) == idle
+            assert idle == (user.main.sliders.current.group == IDLE_GROUP)
             assert idle == {"high-loud": False, "staccato": True}.get(rule.name, idle)
 
 
 @pytest.mark.parametrize("height", [2, 3, 8, 24, 100])
 @pytest.mark.parametrize("spaced", [False, True])
 def test_columns_hold_each_slider_once_under_a_heading(height, spaced):
-    every = sliders({rule.name for rule in RULES})
+    every = sliders({rule.name for rule in RULES}, {"punctuation.tempo"})
     columns = in_columns(every, height, spaced=spaced)
     assert [line for column in columns for line in column if isinstance(line, Slider)] == every
     assert all(len(column) <= height and column[0] == column[1].group for column in columns)
@@ -109,7 +107,7 @@ async def test_names_from_files_stay_plain_text(show, tmp_path):
     async with show("odd.pdm") as user:
         for keys, words in (
             ((), "[bold]x[/]"),
-            (("v",), "1 [bold]x[/]"),
+            (("v",), "[bold]x[/]"),
             (("escape", "o", "pagedown"), "[i] [2J"),
         ):
             await user.press(*keys)

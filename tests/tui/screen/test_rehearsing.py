@@ -35,27 +35,30 @@ async def test_the_rehearsal_form_reaches_the_engine(show, held):
         aids = user.now.rehearsal
         assert (aids.baton, aids.beat_q, aids.count_in) == ("follow", 0.25, 1)
         assert aids.tap_level and aids.clock and aids.metronome
+        await user.turn("Baton")
+        await user.sees("follow")
         await user.pilot.click(offset=user.find("follow"))
         await user.until(lambda: user.now.rehearsal.baton == "strict")
 
 
-async def test_voices_are_muted_soloed_and_balanced(show):
+async def test_voices_are_muted_soloed_balanced_and_given_sounds(show):
     async with show("chorale") as user:
         await user.press("v")
         await user.turn("The melody", "left")
-        await user.turn("The melody", "down", "down", "right")
-        await user.turn("The melody", "down", "right", "right", last=True)
-        await user.until(lambda: user.now.rehearsal.balance_db == {1: 2})
-        assert (user.now.rehearsal.mute, user.now.rehearsal.solo) == ({MELODY}, {2})
+        await user.turn("Alto", "right")
+        user.app.screen.menu.cursor = [item.label for item in user.app.screen.menu.items].index("Balance")
+        await user.press("down", "right", "right")
+        await user.turn("Bass", "enter", last=True)
+        await user.fill("bassoon")
+        await user.sees("bassoon")
+        aids = (await user.settle("escape")).rehearsal
+        assert (aids.mute, aids.solo, aids.sound) == ({MELODY}, {2}, {4: 71})
+        assert aids.balance_db[1] == 2
+        await user.sees("solo alto", "mute melody")
 
 
-async def test_a_b_and_the_spotlight(show):
-    async with show("example", "--level", 4) as user:
-        await user.press("a")
-        await user.until(lambda: user.now.swapped and user.now.values["level"] == 0)
-        await user.press("a", "k", "+", "a")
-        await user.until(lambda: user.now.swapped and user.now.values["level"] == 4)
-        assert user.now.values["tempo"] == 1
+async def test_the_spotlight(show):
+    async with show("example") as user:
         await user.press("*")
         await user.sees("Go to a rule's slider first")
         await user.answer("ctrl+p", "punctuation")
@@ -89,9 +92,9 @@ async def test_options_named_settings_and_styles(show):
 async def test_a_take_is_recorded_and_replayed_with_the_sliders_moving(show, held, tmp_path):
     (tmp_path / "held-1.take").write_text("mine")
     async with show(held) as user:
-        await user.press("r", "+", "+")
+        await user.press("r", "tab", "right", "right")
         await user.sees("REC", "1.10×")
-        await user.press("r", "-", "-", "-")
+        await user.press("r", "left", "left", "left")
         await user.sees("0.95×")
         await user.answer("ctrl+r", "held-2")
         await user.sees("1.10×")
@@ -103,7 +106,9 @@ async def test_what_was_played_is_saved_but_never_over_a_file_unasked(show, held
     async with show(held, out=fifo.out) as user:
         await user.until(lambda: len(fifo.read().struck) > 3)
         await user.press("space")
-        await user.answer("w", "kept.txt")
+        await user.answer("w", "last run")
+        await user.sees("chooses the format")
+        await user.fill("kept.txt")
         await user.sees("must end in")
         await user.fill("kept.mid")
         await user.sees("Press enter again to replace kept.mid")
@@ -116,6 +121,22 @@ async def test_what_was_played_is_saved_but_never_over_a_file_unasked(show, held
 
 async def test_keys_that_are_typed_ahead_keep_their_order(show):
     async with show("mozart-k331") as user:
-        for key in ("s", "g", "9", "2", "home", "delete", "1", "enter", "M", "h", "right", "escape"):
+        for key in (
+            "s",
+            "g",
+            "9",
+            "2",
+            "home",
+            "delete",
+            "1",
+            "enter",
+            "M",
+            "h",
+            "down",
+            "down",
+            "down",
+            "left",
+            "escape",
+        ):
             user.app.post_message(events.Key(key, key if len(key) == 1 else None))
-        await user.sees("stopped", "bar 12", "baton follow", "click")
+        await user.sees("stopped", "bar 12", "speed 95%", "click")

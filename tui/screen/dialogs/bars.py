@@ -1,19 +1,22 @@
-"""Going to a bar, and looping some."""
+"""Going to a place, and looping some bars."""
 
-from pdmfile.values import MAX_BAR
-from rules.config.tomlfile import whole
 from sequencer import commands as c
 from sequencer.rehearsal import bar_range, checked
 from tui.screen.dialogs.prompt import prompt
 from tui.screen.host import Host
 
 
-def go_to_bar(app: Host) -> None:
-    def accept(text: str, _: bool) -> None:
-        app.controller.forecast.timeline.require(bar := whole(text, "the bar", -MAX_BAR, MAX_BAR))
-        app.controller.send(c.GoTo(bar))
-
-    prompt(app, "Go to a bar", _extent(app), accept)
+def go_to(app: Host) -> None:
+    forecast = app.controller.forecast
+    marks = list(dict.fromkeys(mark.text for mark in forecast.piece.rehearsal_marks))
+    note = _extent(app)
+    if len(forecast.places.verses) > 1:
+        note += ' For a verse, type "verse 2" or "12 verse 2".'
+    elif forecast.has_repeats:
+        note += ' For the repeat, type "5 pass 2".'
+    if marks:
+        note += f" Its rehearsal marks are {', '.join(marks)}."
+    prompt(app, "Go to", note, lambda text, _: app.controller.send(c.Seek(forecast.places.find(text))))
 
 
 def loop(app: Host) -> None:

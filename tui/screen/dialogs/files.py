@@ -22,6 +22,7 @@ class Browser:
     suffixes: Collection[str]
     use: Callable[[Path], object]
     offers: Sequence[Item] = ()  # shown above the first folder's files
+    suits: Callable[[Path], bool] = lambda _: True
 
     def show(self, folder: Path = Path()) -> None:
         entries = lru_cache(maxsize=8)(self._entries)
@@ -49,7 +50,9 @@ class Browser:
         names.sort(key=str.casefold)
         enter = replace(self, offers=()).show
         folders = [name for name in names if os.path.isdir(whole / name)]
-        files = [name for name in names if Path(name).suffix.lower() in self.suffixes]
+        files = [
+            name for name in names if Path(name).suffix.lower() in self.suffixes and self.suits(whole / name)
+        ]
         return [
             Item(f"In {whole}"),
             *(Item(name, "", partial(self.use, folder / name)) for name in files if name not in folders),

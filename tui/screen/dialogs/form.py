@@ -1,5 +1,6 @@
 """A list of settings, each changed at once with the left and right arrows."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -25,21 +26,43 @@ class Field:
     choices: Mapping[Any, str]  # each value and its words, in order
     get: Callable[[], Any]
     put: Callable[[Any], object]
-    other: str = "other"  # the words for a value that is not among the choices
+    other: Callable[[Any], str] = str  # the words for a value that is not among the choices
 
     @property
     def words(self) -> str:
-        return self.choices.get(self.get(), self.other)
+        return self.choices[value] if (value := self.get()) in self.choices else self.other(value)
 
     def turn(self, step: int, *, wrap: bool) -> None:
-        values = list(self.choices)
-        at = values.index(self.get()) + step if self.get() in values else 0
+        values, value = list(self.choices), self.get()
+        at = values.index(value) + step if value in values else 0
+        if value not in values and isinstance(value, float) and None not in values:
+            at = bisect(values, value) - (step < 0)
         self.put(values[at % len(values) if wrap else min(len(values) - 1, max(0, at))])
 
 
+@dataclass(frozen=True)
+class Link:
+    """A line that opens another dialog."""
+
+    label: str
+    sentence: str
+    open: Callable[[], object]
+    get: Callable[[], str] = str
+
+    @property
+    def words(self) -> str:
+        return self.get()
+
+    def turn(self, step: int, *, wrap: bool) -> None:
+        if step > 0:
+            self.open()
+
+
+Line = Field | Link | str  # a string is a heading
+
+
 class Form(Dialog):
-    def __init__(self, app: Host, title: str, fields: Sequence[Field | str]) -> None:
-        """A string among the fields is a heading."""
+    def __init__(self, app: Host, title: str, fields: Sequence[Line]) -> None:
         super().__init__(
             title, "↑↓ move · ←→ change · space plays · esc closes", len(fields) + _NOTE_LINES + 1
         )
@@ -56,7 +79,7 @@ class Form(Dialog):
         self.set_interval(_LOOK_S, self._list)  # a take or a remote may change them too
 
     def _list(self) -> None:
-        words = [field.words for field in self._fields if isinstance(field, Field)]
+        words = [field.words for field in self._fields if not isinstance(field, str)]
         if words != self._words:
             self._words = words
             self.menu.fill([_item(field) for field in self._fields], self.menu.cursor)
@@ -70,7 +93,7 @@ class Form(Dialog):
             self._owner.press("space")
 
     def _turn(self, step: int, *, wrap: bool) -> None:
-        if isinstance(field := self._fields[self.menu.cursor], Field):
+        if not isinstance(field := self._fields[self.menu.cursor], str):
             with self._owner.controller.messages.catching():
                 field.turn(step, wrap=wrap)
             self._list()
@@ -83,8 +106,11 @@ class Form(Dialog):
         self._note.tell(self.menu.current.sentence if self.menu.current else "")
 
 
-def _item(field: Field | str) -> Item:
+def _item(field: Line) -> Item:
     if isinstance(field, str):
         return Item(field)
     turn = partial(field.turn, 1, wrap=True)
-    return Item(field.label, f"‹ {field.words:^{_VALUE_WIDTH}} ›", turn, sentence=field.sentence)
+    opening = "‹" if isinstance(field, Field) else " "
+    return Item(
+        field.label, f"{opening} {field.words or '…':^{_VALUE_WIDTH}} ›", turn, sentence=field.sentence
+    )

@@ -18,7 +18,7 @@ _ABOUT = {
         ("piano roll", "Blue is soft and red is loud; pale notes are to come"),
         ("tempo, level", "As played, and beyond the playhead as forecast"),
         ("dimmed slider", "It does nothing in this piece"),
-        ("late", "How late MIDI leaves, at the 95th percentile"),
+        ("late", "Beside the rules: how late MIDI leaves, at the 95th percentile"),
     ],
     "The mouse": [
         ("drag", "Move the pad's point or a slider"),
@@ -59,8 +59,13 @@ def choose_command(app: Host, groups: Groups) -> None:
         if not _is_arrow(action)
     ]
     items += [
-        Item(slider.label, "slider", partial(sliders.select, slider), sentence=slider.control.sentence)
-        for slider in sliders.all
+        Item(
+            slider.label,
+            "slider" if slider.simple else "rule",
+            partial(sliders.select, slider),
+            sentence=slider.sentence,
+        )
+        for slider in (*sliders.simple, *sliders.rules)
         if "." not in slider.target
     ]
     items += [

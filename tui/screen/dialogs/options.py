@@ -50,5 +50,10 @@ def _named(controller: Controller, rule: str) -> Field:
 
     sentence = f"Sets the slider and turns the curves on: {', '.join(names)}."
     return Field(
-        control_for(rule).label, sentence, {name: name for name in names}, get, put, "as the slider is"
+        control_for(rule).label,
+        sentence,
+        {name: name for name in names},
+        get,
+        put,
+        lambda _: "as the slider is",
     )

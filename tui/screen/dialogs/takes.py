@@ -1,20 +1,21 @@
-"""Recording and replaying takes, and saving what was just played."""
+"""Recording and replaying takes."""
 
-import os
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+from pdmfile.piece import Piece
 from rules.errors import SettingsError
 from sequencer import commands as c
-from sequencer.rendering.performance import check_suffix
 from sequencer.takes.reader import read_take
 from sequencer.takes.take import Take
+from tui.running.programme import TAKE
+from tui.running.take_files import later_takes, takes_that_fit
 from tui.screen.controller import Controller
 from tui.screen.dialogs.files import Browser, unused_name
 from tui.screen.dialogs.menu import Item
-from tui.screen.dialogs.prompt import prompt, protect
 from tui.screen.host import Host
-
-_TAKE = ".take"
+from tui.screen.set_list import open_piece
 
 
 def record(app: Host) -> None:
@@ -24,13 +25,13 @@ def record(app: Host) -> None:
         controller.session.stop_recording()
         controller.messages.say(f"The take is saved as {path}; ctrl+r replays it.")
     else:
-        controller.session.record(path := Path(unused_name(_stem(controller), _TAKE)))
+        controller.live_run.record(path := Path(unused_name(stem(controller), TAKE)))
         controller.messages.say(f"Recording every move and tap in {path}; r ends it.")
 
 
 def choose_take(app: Host) -> None:
     controller = app.controller
-    names = _stem(controller), Path(controller.source).name
+    names = stem(controller), Path(controller.source).name
 
     def start(take: Take) -> None:
         controller.session.stop_recording()
@@ -42,28 +43,22 @@ def choose_take(app: Host) -> None:
         )
 
     end = Item("End this replay", "The settings stay as they are", lambda: controller.send(c.Replay(())))
-    Browser(app, "Replay a take", (_TAKE,), use, [end] * controller.snapshot.replaying).show()
+    offers = [end] * controller.snapshot.replaying
+    for path in takes_that_fit(sorted(Path().glob(f"*{TAKE}")), controller.session.piece, controller.source):
+        if later := later_takes(path):
+            whole = partial(open_piece, controller, str(path))
+            offers.append(Item(f"The set of {path.name}", f"{1 + len(later)} pieces", whole))
+    browse_takes(app, "Replay a take of this piece", controller.session.piece, controller.source, use, offers)
 
 
-def save_performance(app: Host) -> None:
-    controller = app.controller
-
-    def accept(text: str, confirmed: bool) -> None:
-        check_suffix(path := Path(os.path.expanduser(text)))
-        controller.live_run.refuse_overwriting(path)
-        protect(path, confirmed)
-        controller.jobs.start(
-            f"Saving {path.name}",
-            lambda _: controller.session.save_performance(path),
-            lambda _: controller.messages.say(f"Saved as {path.absolute()}"),
-            must_end=True,
-        )
-
-    note = "The name's ending chooses the format: .mid, .wav or .csv."
-    prompt(app, "Save what was just played", note, accept, unused_name(_stem(controller), ".mid"))
+def browse_takes(
+    app: Host, title: str, piece: Piece, score: str, use: Callable[[Path], object], offers: Sequence[Item]
+) -> None:
+    Browser(app, title, (TAKE,), use, offers, lambda path: any(takes_that_fit([path], piece, score))).show()
 
 
-def _stem(controller: Controller) -> str:
+def stem(controller: Controller) -> str:
+    """The start of the names of this piece's files."""
     if not controller.source:
         raise SettingsError("There is no piece yet; o opens one")
     return Path(controller.source).stem

@@ -12,17 +12,19 @@ from tui.screen.widgets.rows import Row, width_of
 # The key, its word, and whether a narrow screen has room for it.
 _KEYS = (
     ("space", "play", True),
-    ("tab", "switch", True),
     ("1-6", "emotion", True),
-    ("t", "tap", True),
+    ("a", "deadpan", True),
+    ("z", "undo", False),
+    ("t", "tap", False),
+    ("h", "rehearse", True),
+    ("v", "voices", False),
+    ("w", "save", False),
     ("o", "open", True),
-    ("p", "palette", False),
     ("x", "panic", True),
-    ("ctrl+p", "commands", False),
     ("?", "help", True),
     ("q", "quit", True),
 )
-_WIDE = 116  # columns
+_WIDE = 128  # columns
 
 
 class Footer(Panel):

@@ -14,6 +14,7 @@ from tui.screen.widgets.control import Control
 from tui.screen.widgets.rows import Cell, Row, fitted, joined
 
 _STEP, _FINE_STEP = 0.2, 0.04
+_OTHER_KEYS = "0 goes back, tab goes to the sliders, and t taps the beat."
 _NAMES_FROM = 29  # columns; a narrower pad marks an emotion with its key alone
 _CORNER_TINT, _MIDDLE_TINT = 0.5, 0.08  # the share of colour in the background, at a corner and in the middle
 
@@ -30,7 +31,12 @@ class EmotionPad(Control):
         return self.controller.session.pad or emotion_pad()
 
     def subject(self) -> object:
-        return self.active, self.controller.session.pad, self.controller.snapshot.pad
+        return (
+            self.active,
+            self.controller.session.pad,
+            self.controller.snapshot.pad,
+            self.controller.shows_rules,
+        )
 
     def draw(self) -> list[Row]:
         colours, point = self.colours, self.controller.snapshot.pad
@@ -46,7 +52,7 @@ class EmotionPad(Control):
             _write(cells, x, [("○", colours(BRIGHT, self._ground(x, y), bold=True))])
         rows[y] = joined(cells)
         title = "Emotion" if self.pad == emotion_pad() else "Pad"
-        aside = f"{point[0]:+.2f} {point[1]:+.2f}" if point else ""
+        aside = f"{point[0]:+.2f} {point[1]:+.2f}" if point and self.controller.shows_rules else ""
         heading = self.heading(title, self._width, active=self.active, aside=aside)
         return [[Segment(" ", colours.text), *row] for row in (heading, *rows)]
 
@@ -55,11 +61,16 @@ class EmotionPad(Control):
         self.controller.move_pad(x + right * step, y + up * step)
 
     def reset(self) -> None:
-        self.controller.move_pad(0.0, 0.0)
+        self.controller.go_to_opening()
 
     def explanation(self) -> tuple[str, str]:
-        across, up = self.pad.x_axis or "x", self.pad.y_axis or "y"
-        return "Pad", f"Drag the point, or use the arrows: {across} grows to the right, and {up} upwards."
+        axes = f"{self.pad.x_axis or 'x'} grows to the right, and {self.pad.y_axis or 'y'} upwards"
+        if self.pad == emotion_pad() and not self.controller.shows_rules:
+            axes = "right is brighter, and up is livelier"
+        return (
+            "Pad",
+            f"Drag the point or use the arrows: {axes}. {_OTHER_KEYS}",
+        )
 
     def knob_targets(self) -> tuple[str, ...]:
         return "pad-x", "pad-y"

@@ -50,7 +50,9 @@ class Panel(Widget):
         ]
         right = [Segment(f" {aside} ", colours.muted), Segment(rule, style)] if aside else []
         room = width - width_of(left) - width_of(right)
-        return [*left, Segment(rule * room, style), *right] if room >= 0 else left
+        if room < 0:  # the start of the aside gives way
+            return self.heading(title, width, active=active, aside=aside.partition(" ")[2]) if aside else left
+        return [*left, Segment(rule * room, style), *right]
 
     def on_resize(self, event: events.Resize) -> None:
         self.columns, self.lines = event.size

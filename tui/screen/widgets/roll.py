@@ -2,10 +2,11 @@
 
 from rich.segment import Segment
 
+from sequencer.events import AT_REST
 from tui.screen.colours import BRIGHT, SHADES, Colours, Rgb, blend, shade_of
 from tui.screen.controller import Controller
 from tui.screen.widgets.panel import Panel
-from tui.screen.widgets.rows import Cell, Row, joined
+from tui.screen.widgets.rows import Cell, Row, joined, wrapped
 
 GUTTER = 12  # columns for the labels of the roll and the traces
 _PLAYHEAD = 0.4  # of the width
@@ -31,12 +32,18 @@ class Roll(Panel):
 
     def subject(self) -> object:
         forecast = self.controller.forecast
-        return forecast, forecast.now, forecast.revision, self.controller.snapshot.state
+        return forecast, forecast.now, forecast.revision, self.controller.snapshot.state, self._review()
 
     def draw(self) -> list[Row]:
         forecast, colours = self.controller.forecast, self.colours
         if not forecast.piece.notes:
             return []
+        if review := self._review():
+            return [
+                [Segment(f" {line}", colours.text)]
+                for text in review
+                for line in wrapped(text, self.columns - 2)
+            ]
         shown = window(forecast.now, self.columns)
         empty = [("│" if column in forecast.bars else " ", colours.faint) for column in shown]
         empty[forecast.now - shown.start] = "┃", colours.muted
@@ -51,6 +58,11 @@ class Roll(Panel):
             [Segment(f"{labels.get(y, ''):>{GUTTER - 1}} ", colours.muted), *joined(cells)]
             for y, cells in enumerate(canvas)
         ]
+
+    def _review(self) -> list[str]:
+        """It takes the notes' place between a soloist's run-throughs."""
+        snapshot = self.controller.snapshot
+        return self.controller.review if snapshot.accompanying and snapshot.state in AT_REST else []
 
     def _height(self, pitch: int, parts: int) -> int:
         """In parts of a cell from the top. A tall roll leaves its first line to the bar numbers."""

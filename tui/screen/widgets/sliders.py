@@ -1,4 +1,4 @@
-"""All the sliders, as one widget: columns of them, in pages if they do not fit."""
+"""The sliders as one widget: the first screen's few, or every rule's in columns and pages."""
 
 from statistics import fmean
 
@@ -6,13 +6,15 @@ from rich.segment import Segment
 from textual import events
 
 from rules.errors import SettingsError
+from rules.palettes.controls import NEUTRAL
+from tui.screen import choices
 from tui.screen.colours import ACCENT, COOL, FAINT, MUTED, Colours, blend
 from tui.screen.controller import Controller
 from tui.screen.widgets.control import Control
 from tui.screen.widgets.rows import Row, joined, padded
-from tui.screen.widgets.slider import Line, Slider, in_columns, sliders
+from tui.screen.widgets.slider import Line, Slider, in_columns, simple_sliders, sliders
 
-_LABEL, _READING = 21, 9  # columns, with their margins
+_SIMPLE_LABEL, _LABEL, _READING = 12, 21, 9  # columns, with their margins
 _LEAST_WIDTH = 42
 _IDLE = blend(FAINT, MUTED, 0.4)
 _RIGHT_BUTTON = 3
@@ -22,12 +24,29 @@ class Sliders(Control):
     def __init__(self, controller: Controller, colours: Colours) -> None:
         super().__init__(controller, colours)
         self._split: set[str] = set()
-        self.all = sliders(self._split)
-        self.current = self.all[0]
+        self.simple = simple_sliders()
+        self._rules: list[Slider] = []
+        self._listed: object = None
+        self._targets = {False: "tempo", True: "tempo"}  # the chosen slider, without and with the rules
         self._pages: list[list[list[Line]]] = []
         self._paged: object = None
         self._grip = 0  # the middle of the track that is being dragged
         self._made: dict[str, tuple[object, Row]] = {}
+
+    @property
+    def rules(self) -> list[Slider]:
+        effective = self.controller.forecast.effective
+        if (listed := (effective, frozenset(self._split))) != self._listed:
+            self._listed, self._rules = listed, sliders(self._split, effective)
+        return self._rules
+
+    @property
+    def all(self) -> list[Slider]:
+        return self.rules if self.controller.shows_rules else self.simple
+
+    @property
+    def current(self) -> Slider:
+        return next(s for s in self.all if s.target == self._targets[self.controller.shows_rules])
 
     def subject(self) -> object:
         snapshot = self.controller.snapshot
@@ -37,21 +56,22 @@ class Sliders(Control):
             self.all,
             snapshot.values,
             snapshot.rehearsal.spotlight,
-            self.controller.forecast,
+            self.controller.forecast.effective,
         )
 
     def draw(self) -> list[Row]:
         number = self._page_number()
-        page, rows = self._pages[number], []
+        page, rows, current = self._pages[number], [], self.current
         aside = f"‹ {number + 1}/{len(self._pages)} ›" if len(self._pages) > 1 else ""
+        aside = f"enter: {'back' if self.controller.shows_rules else 'every rule'} {aside}".strip()
         for y in range(self.lines):
             row: Row = []
             for column in page:
                 line = column[y] if y < len(column) else ""
                 if isinstance(line, Slider):
-                    row += self._row(line)
+                    row += self._row(line, chosen=self.active and line is current)
                 elif line:
-                    active = self.active and line == self.current.group
+                    active = self.active and line == current.group
                     note = aside if y == 0 and column is page[-1] else ""
                     margin = Segment(" ", self.colours.text)
                     row += [margin, *self.heading(line, self._width - 2, active=active, aside=note), margin]
@@ -64,61 +84,65 @@ class Sliders(Control):
         if up:
             self.select(self.all[(self.all.index(self.current) - up) % len(self.all)])
         else:
-            step = right * self.current.step(fine=fine)
-            self.controller.set_values(
-                {name: self.controller.value(name) + step for name in self.current.names}
-            )
+            self.controller.set_values(self.current.nudged(self.controller.values(), right, fine=fine))
 
     def reset(self) -> None:
-        self.controller.set_values(dict.fromkeys(self.current.names, self.current.control.neutral))
+        """A rule goes to neutral, and a slider of the first screen to where it opened."""
+        slider, opening = self.current, choices.opening(self.controller.snapshot).values
+        back = opening if slider.simple and opening else NEUTRAL
+        self.controller.set_values({name: back[name] for name in slider.names})
 
     def select(self, slider: Slider) -> None:
-        self.current = slider
+        self.controller.shows_rules = slider.simple is None
+        self._targets[self.controller.shows_rules] = slider.target
         self.activate()
 
     def turn_group(self, step: int) -> None:
-        groups = list(dict.fromkeys(slider.group for slider in self.all))
+        every = [*self.simple, *self.rules]
+        groups = list(dict.fromkeys(slider.group for slider in every))
         group = groups[(groups.index(self.current.group) + step) % len(groups)]
-        self.select(next(slider for slider in self.all if slider.group == group))
+        self.select(next(slider for slider in every if slider.group == group))
 
     def split(self) -> None:
         """Show or hide a slider for each side of the present rule."""
         rule = self.current.rule
         if rule is None or len(rule.sides) < 2:
-            raise SettingsError(f"{self.current.label} has only one side, so it cannot be split")
+            raise SettingsError("Only a rule with several sides can be split; enter shows every rule")
         self._split ^= {rule.name}
-        self.all = sliders(self._split)
-        self.select(next(slider for slider in self.all if slider.target == rule.name))
+        self.select(next(slider for slider in self.rules if slider.target == rule.name))
 
     def explanation(self) -> tuple[str, str]:
         slider, values = self.current, self.controller.snapshot.values
-        name, sentence = slider.control.label, slider.control.sentence
-        if "." in slider.target:
-            name += f" ({slider.label.strip()})"
+        sentence = slider.sentence
         if not self._has_effect(slider):
             sentence += " It does nothing in this piece."
-        elif slider.reading(values) == "mixed":
+        elif slider.reading(slider.positions(values)) == "mixed":
             sides = ", ".join(f"{side.partition('.')[2]} {values[side]:.2f}" for side in slider.names)
             sentence += f" Now {sides}."
-        return name, sentence
+        elif slider.simple:
+            sentence += " Use the arrows or drag it; 0 puts it back, and z undoes."
+        return slider.title, sentence
 
     def knob_targets(self) -> tuple[str, ...]:
-        return (self.current.target,)
+        return ("slider-" * bool(self.current.simple) + self.current.target,)
 
     def press(self, event: events.MouseEvent) -> bool:
         line = self._line_at(event)
         if not isinstance(line, Slider):
-            if event.y == 0:  # the heading, which ends in the page's number between two arrows
-                self._turn_page(-1 if self.columns - 11 <= event.x < self.columns - 6 else 1)
+            if event.y == 0 and len(self._pages) > 1 and event.x >= self.columns - 11:  # ‹ 1/6 ›
+                self._turn_page(-1 if event.x < self.columns - 6 else 1)
+            elif event.y == 0:
+                self.controller.shows_rules ^= True
             return False
-        self.current, self._grip = line, event.x - event.x % self._width + _LABEL + self._half
+        self.select(line)
+        self._grip = event.x - event.x % self._width + self._label + self._half
         if event.button == _RIGHT_BUTTON:
             self.reset()
         return event.button != _RIGHT_BUTTON and abs(event.x - self._grip) <= self._half
 
     def drag(self, event: events.MouseEvent) -> None:
         value = self.current.value((event.pointer_x - self._grip) / self._half)
-        self.controller.set_values(dict.fromkeys(self.current.names, value))
+        self.controller.set_values(self.current.moved(self.controller.values(), value))
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
         self._wheel(event, 1)
@@ -129,7 +153,7 @@ class Sliders(Control):
     def _wheel(self, event: events.MouseEvent, step: int) -> None:
         """Over a track the wheel moves that slider; over the names it moves among them."""
         line = self._line_at(event)
-        if isinstance(line, Slider) and event.x % self._width >= _LABEL:
+        if isinstance(line, Slider) and event.x % self._width >= self._label:
             self.select(line)
             self.nudge(step, 0, fine=event.shift or event.ctrl)
         else:
@@ -137,7 +161,11 @@ class Sliders(Control):
 
     @property
     def _across(self) -> int:
-        return max(1, self.columns // _LEAST_WIDTH)
+        return max(1, self.columns // _LEAST_WIDTH) if self.controller.shows_rules else 1
+
+    @property
+    def _label(self) -> int:
+        return _LABEL if self.controller.shows_rules else _SIMPLE_LABEL
 
     @property
     def _width(self) -> int:
@@ -146,7 +174,7 @@ class Sliders(Control):
     @property
     def _half(self) -> int:
         """The cells on each side of a track's middle."""
-        return max(1, (self._width - _LABEL - _READING - 1) // 2)
+        return max(1, (self._width - self._label - _READING - 1) // 2)
 
     def _page_number(self) -> int:
         if (paged := (self.all, self.lines, self._across)) != self._paged:
@@ -169,12 +197,12 @@ class Sliders(Control):
     def _has_effect(self, slider: Slider) -> bool:
         return not self.controller.forecast.effective.isdisjoint(slider.names)
 
-    def _row(self, slider: Slider) -> Row:
+    def _row(self, slider: Slider, *, chosen: bool) -> Row:
         snapshot = self.controller.snapshot
-        spotlight, values = snapshot.rehearsal.spotlight, [snapshot.values[name] for name in slider.names]
+        spotlight, values = snapshot.rehearsal.spotlight, slider.positions(snapshot.values)
         excluded = bool(spotlight and slider.rule and slider.rule.name != spotlight)
-        chosen, lit = self.active and slider is self.current, self._has_effect(slider) and not excluded
-        subject, made = (values, chosen, lit, self._width), self._made.get(slider.target)
+        lit = self._has_effect(slider) and not excluded
+        subject, made = (values, chosen, lit, self._width, self._label), self._made.get(slider.target)
         if not made or made[0] != subject:
             made = self._made[slider.target] = subject, self._make_row(slider, values, chosen, lit)
         return made[1]
@@ -191,9 +219,9 @@ class Sliders(Control):
         for value in values:
             cells[half + round(half * slider.share(value))] = "●" if lit else "○", fill
         words = colours.accent if chosen else colours.text if lit else colours(_IDLE)
-        reading = slider.reading(dict(zip(slider.names, values, strict=True)))
+        reading = slider.reading(values)
         return [
-            Segment((" ▸" if chosen else "  ") + padded(slider.label, _LABEL - 3) + " ", words),
+            Segment((" ▸" if chosen else "  ") + padded(slider.label, self._label - 3) + " ", words),
             *joined(cells),
-            Segment(f"{reading} ".rjust(self._width - _LABEL - len(cells)), words),
+            Segment(f"{reading} ".rjust(self._width - self._label - len(cells)), words),
         ]

@@ -51,10 +51,9 @@ class Traces(Panel):
         tempos = {x: (math.log2(forecast.rate(x)), self._tempo[x <= now]) for x in inside}
         levels_db = self._levels_db(inside)
         levels = {x: (db, self._level[x <= now][shade_of(db)]) for x, db in levels_db.items()}
-        per_minute = 60_000 / forecast.grid.quarter_ms_at(now * forecast.column_ms) * forecast.rate(now)
         level = f"{round(levels_db[now]):+}" if now in levels_db else ""
         return [
-            *self._trace("tempo", f"♩{per_minute:.0f}", tempos, shown),
+            *self._trace("tempo", "", tempos, shown),
             *self._trace("level", level, levels, shown),
         ]
 
