@@ -70,3 +70,8 @@ def test_an_unknown_voice_lists_the_choices(word):
 def test_the_bundled_pieces_have_a_left_hand(name, left):
     music = completed(load_piece(name))
     assert voices_named("left", music) == voices_named("staff:2", music) == left
+
+
+def test_an_alto_who_shares_the_sopranos_staff_is_not_the_melody():
+    hymn = scored(*(Track(name=name, part=1, sung=True) for name in ("Soprano", "Alto")), *piano(2, 1, 2))
+    assert voices_named("melody", hymn) == [1]
