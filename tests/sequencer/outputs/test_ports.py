@@ -171,3 +171,8 @@ def test_an_input_tells_when_it_goes_and_is_heard_again_when_it_is_back(midi):
         eventually(lambda: news == ["Keys has gone", "Keys is back"])
         keys.play(NOTE)
         assert eventually(lambda: heard) == [NOTE]
+
+
+def test_the_plain_install_has_a_binding_for_this_system():
+    system = {"linux": binding.ALSA, "darwin": binding.CORE_MIDI, "win32": binding.WINDOWS}[sys.platform]
+    assert system in binding.load_binding().apis
