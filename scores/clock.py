@@ -33,12 +33,15 @@ class Clock:
             )
         self.tempos = tuple(tempos)
         self._onsets_q = [tempo.onset_q for tempo in tempos]
+        self._known_ms: dict[float, float] = {}  # most times are shared by several notes
 
     def tempo(self, time_q: float) -> Tempo:
         return self.tempos[max(bisect_right(self._onsets_q, time_q) - 1, 0)]
 
     def ms(self, time_q: float) -> float:
-        return _ms(self.tempo(time_q), time_q)
+        if time_q not in self._known_ms:
+            self._known_ms[time_q] = _ms(self.tempo(time_q), time_q)
+        return self._known_ms[time_q]
 
 
 def _ms(tempo: Tempo, time_q: float) -> float:

@@ -50,7 +50,7 @@ class Stroke:
     length_ms: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Note:
     """A note as the rules see it. A grace note has its main note's onset and no length."""
 
@@ -67,7 +67,7 @@ class Note:
     strokes: tuple[Stroke, ...] = ()  # what is played in its place; empty for a plain note
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Segment:
     """A note, chord or rest in one voice, as the KTH rules count them. Each part of a tie is one."""
 

@@ -1,6 +1,7 @@
 """The pulse: one more voice, made from all the others, from which tempo is read."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 from scores.model import Segment
 
@@ -24,9 +25,13 @@ def pulse_of(voices: Sequence[Sequence[Segment]], spread_ms: float) -> tuple[Seg
 
 def _merged(instant: list[tuple[Segment, int]], onset_ms: float, end_ms: float) -> Segment:
     """Copy the highest note, of the last such voice; or the first voice's rest where all start rests."""
-    last_first = [segment for segment, _ in sorted(instant, key=lambda start: -start[1])]
-    sounding = (segment for segment in last_first if segment.pitches)
-    top = max(sounding, key=lambda segment: segment.pitches[0], default=last_first[-1])
+    segments = [segment for segment, _ in sorted(reversed(instant), key=itemgetter(1))]
+    top = segments[0]
+    starts = ends = None
+    for segment in segments:
+        if segment.pitches and (not top.pitches or segment.pitches[0] >= top.pitches[0]):
+            top = segment
+        starts, ends = segment.phrase_starts or starts, segment.phrase_ends or ends
     return Segment(
         onset_ms=onset_ms,
         length_ms=end_ms - onset_ms,
@@ -35,6 +40,6 @@ def _merged(instant: list[tuple[Segment, int]], onset_ms: float, end_ms: float) 
         beat=top.beat,
         meter=top.meter,
         unit_ms=top.unit_ms,
-        phrase_starts=next((s.phrase_starts for s in last_first if s.phrase_starts), top.phrase_starts),
-        phrase_ends=next((s.phrase_ends for s in last_first if s.phrase_ends), top.phrase_ends),
+        phrase_starts=starts or top.phrase_starts,
+        phrase_ends=ends or top.phrase_ends,
     )

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pdmfile.piece import DRUM_CHANNEL
 from scores.limits import SAME_MS
@@ -11,11 +12,11 @@ from scores.phrase_marks import with_phrases, written_phrases
 from scores.pulse import pulse_of
 
 _CHORD_SPREAD_MS = {"midi": 5.0, "recording": 35.0}  # by source: onsets this close are one chord
+_NO_MARKS: frozenset[str] = frozenset()
 _KEY_LIFT_SHARE = 0.2  # in a MIDI file, a gap under this share of the time to the next note is no rest
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(NamedTuple):
     """Where a note lies among its voice's segments."""
 
     first: int
@@ -65,11 +66,14 @@ class _Grid:
         bar = self._bars[_in_force(self._bars_ms, onset_ms)] if self._bars else None
         meter = bar.meter if bar else (4, 4)
         in_bar_q = onset_q - bar.onset_q + bar.skipped_q if bar else onset_q
+        marks = notes[0].marks if notes else _NO_MARKS
+        for note in notes[1:]:
+            marks = marks if note.marks <= marks else marks | note.marks
         return Segment(
             onset_ms=onset_ms,
             length_ms=end_ms - onset_ms,
-            pitches=tuple(sorted((note.pitch for note in notes), reverse=True)),
-            marks=notes[0].marks.union(*(note.marks for note in notes[1:])) if notes else frozenset(),
+            pitches=tuple(sorted([note.pitch for note in notes], reverse=True)),
+            marks=marks,
             bar=bar.number if bar and abs(bar.onset_ms - onset_ms) <= SAME_MS else None,
             beat=in_bar_q * meter[1] / 4,
             meter=meter,
@@ -96,7 +100,7 @@ def _derived(
     lift_share = 0.0 if source == "notation" else _KEY_LIFT_SHARE
     for index, chord in enumerate(chords):
         onset_ms = chord[0].onset_ms
-        end_ms = max(note.onset_ms + note.length_ms for note in chord)
+        end_ms = max([note.onset_ms + note.length_ms for note in chord])
         if index + 1 < len(chords):
             next_ms = chords[index + 1][0].onset_ms
             rests = next_ms - end_ms > max(spread_ms, lift_share * (next_ms - onset_ms))

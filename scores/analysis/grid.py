@@ -40,6 +40,10 @@ class Grid:
         self._tempos_q = [tempo.onset_q for tempo in self._tempos]
         self._tempos_ms = [tempo.onset_ms for tempo in self._tempos]
         self._starts = _starts(self.bars)
+        self._full_q = [full_q(bar) for bar in self.bars]
+        self._spans = {bar.meter: _spans(bar) for bar in self.bars}
+        self._indexes: dict[float, int] = {}  # each moment is asked about many times
+        self._positions: dict[float, float] = {}
 
     def to_ms(self, at_q: float) -> float:
         tempo = self._tempos[max(bisect_right(self._tempos_q, at_q) - 1, 0)]
@@ -54,26 +58,30 @@ class Grid:
 
     def index(self, at_q: float) -> int:
         """Return which of the bars holds a moment."""
-        return max(bisect_right(self._bars_q, at_q + EPSILON_Q) - 1, 0)
+        if at_q not in self._indexes:
+            self._indexes[at_q] = max(bisect_right(self._bars_q, at_q + EPSILON_Q) - 1, 0)
+        return self._indexes[at_q]
 
     def bar(self, at_q: float) -> Bar:
         return self.bars[self.index(at_q)]
 
     def bar_ms(self, at_q: float) -> float:
         """Return the length of a full bar at a moment."""
-        return full_q(self.bar(at_q)) * self.quarter_ms(at_q) if self.metrical else FREE_BAR_MS
+        return self._full_q[self.index(at_q)] * self.quarter_ms(at_q) if self.metrical else FREE_BAR_MS
 
     def position(self, at_q: float) -> float:
         """Return a moment counted in bars, so that downbeats are whole numbers."""
-        index = self.index(at_q)
-        bar = self.bars[index]
-        return round(self._starts[index] + (at_q - bar.onset_q) / max(full_q(bar), bar.length_q), 4)
+        if at_q not in self._positions:
+            index = self.index(at_q)
+            bar = self.bars[index]
+            share = (at_q - bar.onset_q) / max(self._full_q[index], bar.length_q)
+            self._positions[at_q] = round(self._starts[index] + share, 4)
+        return self._positions[at_q]
 
     def offset_q(self, at_q: float) -> float:
         """Return how long after its downbeat a moment comes."""
         index = self.index(at_q)
-        bar = self.bars[index]
-        return max(at_q - bar.onset_q + self._starts[index] % 1 * full_q(bar), 0.0)
+        return max(at_q - self._bars_q[index] + self._starts[index] % 1 * self._full_q[index], 0.0)
 
     def place(self, at_q: float) -> tuple[int, float]:
         """Return a moment as a reader names it: the printed bar, and the beat from 1 in the meter's unit."""
@@ -84,13 +92,18 @@ class Grid:
         """Return 1 on a downbeat, 0.75 at the half bar, 0.5 on a beat, 0.25 on its division, else 0."""
         if not self.metrical:
             return 0.5
-        bar, offset_q = self.bar(at_q), self.offset_q(at_q)
-        beat = beat_q(bar)
-        half = full_q(bar) / 2 if round(full_q(bar) / beat) % 2 == 0 else full_q(bar)
-        for span_q, strength in ((full_q(bar), 1.0), (half, 0.75), (beat, 0.5), (division_q(bar), 0.25)):
+        offset_q = self.offset_q(at_q)
+        for span_q, strength in self._spans[self.bar(at_q).meter]:
             if (offset_q + EPSILON_Q) % span_q < 2 * EPSILON_Q:
                 return strength
         return 0.0
+
+
+def _spans(bar: Bar) -> tuple[tuple[float, float], ...]:
+    """Return the lengths into which a bar divides, each with the strength of its starts."""
+    beat = beat_q(bar)
+    half = full_q(bar) / 2 if round(full_q(bar) / beat) % 2 == 0 else full_q(bar)
+    return (full_q(bar), 1.0), (half, 0.75), (beat, 0.5), (division_q(bar), 0.25)
 
 
 def division_q(bar: Bar) -> float:

@@ -59,7 +59,13 @@ def _best_path(score: Score, events: list[Event]) -> set[int]:
         for candidate in together:
             own = latest.get(candidate.event.voice)
             options = best_first if own is None or own in best_first else [own, *best_first]
-            total, before = max(((_carried(paths[i], candidate), i) for i in options), default=(0.0, None))
+            total, before = -math.inf if options else 0.0, None
+            for option in options:
+                # A change of voice only ever lowers a path's worth, so most need no closer look.
+                if (option == own or paths[option].total - SWITCH_COST >= total) and (
+                    (worth := _carried(paths[option], candidate), option) > (total, before or 0)
+                ):
+                    total, before = worth, option
             salience = SOFTNESS * math.log1p(math.exp(candidate.salience / SOFTNESS))
             earned = salience * _held_s(candidate, candidate.end_ms)
             latest[candidate.event.voice] = len(paths)

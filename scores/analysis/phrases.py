@@ -4,8 +4,8 @@ Level 5 is chosen first. Sections are then made of phrases, and phrases divided 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ def find_phrases(
         fixed.update(*(known.starts_ms for other, known in given.items() if other <= level))
         barred = {ms for other, known in given.items() if other >= level for ms in known.barred_ms} - fixed
         allowed = [boundary for boundary in among if boundary.onset_ms not in barred]
-        return _cheapest(allowed, fixed, _span_cost(SIZES[level], grid.metrical), SIZES[level])
+        return _cheapest(allowed, fixed, SIZES[level], grid.metrical)
 
     chosen = {5: choose(5, everywhere, [everywhere[0], everywhere[-1]])}
     chosen[4] = choose(4, chosen[5], [everywhere[0], everywhere[-1]])
@@ -88,33 +88,34 @@ def _usual_ms(size: Size, bar_ms: float) -> float:
     return math.sqrt(size.bars * bar_ms * size.ms)
 
 
-def _span_cost(size: Size, metrical: bool) -> Callable[[Boundary, Boundary], float]:
-    def cost(start: Boundary, end: Boundary) -> float:
-        total = SIZE_COST * math.log2((end.onset_ms - start.onset_ms) / _usual_ms(size, start.bar_ms)) ** 2
-        if not metrical:
-            return total
-        bars = downbeat(end.position) - downbeat(start.position)
-        if bars & (bars - 1) or (bars == 1 and size.bars > 2):
-            total += ODD_BARS_COST if bars % 2 else UNEVEN_BARS_COST
-        if (2 * (end.position - start.position) + 0.01) % (2 if bars > 1 else 1) > 0.02:
-            total += SHIFT_COST
-        return total
-
-    return cost
+def _bars_cost(bars: int, size: Size) -> float:
+    if bars & (bars - 1) or (bars == 1 and size.bars > 2):
+        return ODD_BARS_COST if bars % 2 else UNEVEN_BARS_COST
+    return 0.0
 
 
-def _cheapest(
-    boundaries: list[Boundary], fixed: set[float], cost: Callable[[Boundary, Boundary], float], size: Size
-) -> list[Boundary]:
+def _cheapest(boundaries: list[Boundary], fixed: set[float], size: Size, metrical: bool) -> list[Boundary]:
     """Return the best chain from the first boundary to the last that passes through all the fixed ones."""
+    starts = [(b.onset_ms, _usual_ms(size, b.bar_ms), b.position, downbeat(b.position)) for b in boundaries]
+    bars_cost = cache(partial(_bars_cost, size=size))
     totals, links = [0.0], [0]
     earliest = 0
     for index, end in enumerate(boundaries[1:], start=1):
-        reach_ms = end.onset_ms - LONGEST * _usual_ms(size, end.bar_ms)
+        end_ms, end_usual_ms, end_position, end_bar = starts[index]
         earliest = max(earliest, index - LOOK_BACK)
-        while earliest < index - 1 and boundaries[earliest].onset_ms < reach_ms:
+        while earliest < index - 1 and starts[earliest][0] < end_ms - LONGEST * end_usual_ms:
             earliest += 1
-        total, link = min((totals[i] + cost(boundaries[i], end), i) for i in range(earliest, index))
+        total, link = math.inf, earliest
+        for option in range(earliest, index):
+            start_ms, usual_ms, position, bar = starts[option]
+            cost = SIZE_COST * math.log2((end_ms - start_ms) / usual_ms) ** 2
+            if metrical and totals[option] + cost < total:
+                bars = end_bar - bar
+                cost += bars_cost(bars)
+                if (2 * (end_position - position) + 0.01) % (2 if bars > 1 else 1) > 0.02:
+                    cost += SHIFT_COST
+            if totals[option] + cost < total:
+                total, link = totals[option] + cost, option
         totals.append(total + size.threshold - end.strength)
         links.append(link)
         if end.onset_ms in fixed:

@@ -2,10 +2,11 @@
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from operator import mul
+from operator import mul, sub, truediv
 from typing import NamedTuple
 
 from scores.analysis.events import Event, by_onset, by_voice, clamp, with_sounding
@@ -94,7 +95,7 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
         voice = score.voices[number]
         chords = list(by_onset(notes))
         # In a MIDI file an inner note may be brought out by its velocity.
-        line = [max(chord, key=lambda event: event.pitch + 3 * event.level_db) for chord in chords]
+        line = [max(chord, key=_prominence) if len(chord) > 1 else chord[0] for chord in chords]
         gaps_ms = [after.onset_ms - event.onset_ms for event, after in pairwise(line)] + [line[-1].length_ms]
         restruck = {e.note for pair in pairwise(line) if pair[0].pitch == pair[1].pitch for e in pair}
         named = first_voices[voice.part] == number and bool(_LEAD_NAME.search(voice.name))
@@ -126,18 +127,22 @@ def candidates(score: Score, events: list[Event]) -> list[Candidate]:
     return sorted(found, key=lambda candidate: (candidate.event.onset_ms, -candidate.event.pitch))
 
 
+def _prominence(event: Event) -> float:
+    return event.pitch + 3 * event.level_db
+
+
 def _textures(events: list[Event]) -> dict[float, _Texture]:
     onsets = list(with_sounding(events))
     levels_db = _smoothed([sum(event.level_db for event in chord) / len(chord) for chord, _ in onsets])
+    onsets_ms, tops = [chord[0].onset_ms for chord, _ in onsets], [pitches[-1] for _, pitches in onsets]
     textures = {}
     for index, (chord, sounding) in enumerate(onsets):
         onset_ms = chord[0].onset_ms
-        ceiling = max(
-            pitches[-1]
-            for others, pitches in onsets[max(index - NEIGHBOURS, 0) : index + NEIGHBOURS + 1]
-            if abs(others[0].onset_ms - onset_ms) <= NEARBY_MS
-        )
-        shortest_ms = {e.pitch: e.length_ms for e in sorted(chord, key=lambda event: -event.end_ms)}
+        first = max(bisect_left(onsets_ms, onset_ms - NEARBY_MS - 1e-9), index - NEIGHBOURS)
+        stop = min(bisect_right(onsets_ms, onset_ms + NEARBY_MS + 1e-9), index + NEIGHBOURS + 1)
+        ceiling = max(tops[first:stop])
+        longest_first = sorted(chord, key=lambda event: -event.end_ms) if len(chord) > 1 else chord
+        shortest_ms = {event.pitch: event.end_ms - onset_ms for event in longest_first}
         textures[onset_ms] = _Texture(sounding[-1], sounding[0], ceiling, levels_db[index], shortest_ms)
     return textures
 
@@ -167,5 +172,8 @@ def _motion(line: list[Event], gaps_ms: list[float]) -> list[tuple[float, float,
 
 def _smoothed(values: Sequence[float]) -> list[float]:
     sums = [0.0, *accumulate(values)]
-    spans = ((max(i - NEIGHBOURS + 1, 0), min(i + NEIGHBOURS + 1, len(values))) for i in range(len(values)))
-    return [(sums[stop] - sums[start]) / (stop - start) for start, stop in spans]
+    # Padding each end makes every window the same slice.
+    padded = [0.0] * (NEIGHBOURS - 1) + sums + sums[-1:] * NEIGHBOURS
+    places = [0] * (NEIGHBOURS - 1) + [*range(len(sums))] + [len(values)] * NEIGHBOURS
+    width = 2 * NEIGHBOURS
+    return list(map(truediv, map(sub, padded[width:], padded), map(sub, places[width:], places)))

@@ -16,9 +16,10 @@ _SHARE = 0.5  # the most that grace notes or an arpeggio take from a note
 
 def time_graces(notes: list[Sounding], clock: Clock) -> None:
     """Put grace notes before the beat; a single one without a slash leans on it, and delays its main note."""
-    voices = defaultdict(list)
+    voices: dict[int, list[Sounding]] = {note.head.voice: [] for note in notes if note.head.grace}
     for note in notes:
-        voices[note.head.part, note.head.voice].append(note)
+        if note.head.voice in voices:
+            voices[note.head.voice].append(note)
     for voice in voices.values():
         previous: list[Sounding] = []
         for onset_q, group in groupby(voice, key=lambda note: note.onset_q):

@@ -30,11 +30,11 @@ class Visit:
     turn: int  # which time through this is, from 1
 
     def time_q(self, offset_q: float) -> float:
-        return tidy(self.onset_q + min(offset_q, self.length_q))
+        return tidy(self.onset_q + (offset_q if offset_q < self.length_q else self.length_q))
 
 
 def tidy(time_q: float) -> float:
-    return round(time_q, _DIGITS)
+    return round(time_q, _DIGITS) if time_q * 512 % 1 else time_q  # rounding is slow, and seldom needed
 
 
 def lay_out(page: Page, order: list[int]) -> list[Visit]:

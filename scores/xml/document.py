@@ -50,7 +50,7 @@ def root_name(text: str, path: Path) -> str:
 
 def stream(text: str, path: Path, tag: str | None) -> Iterator[Element]:
     """Yield each `tag` as soon as it is whole, and then the root. The caller may clear what it has read."""
-    parser = _parser(events=("end",) if tag else (), tag=tag and f"{{*}}{tag}")
+    parser = _parser(events=("end",) if tag else (), tag=tag and f"{{*}}{tag}", remove_blank_text=bool(tag))
     with _our_errors(path):
         for start in range(0, len(text), _CHUNK_CHARACTERS):
             parser.feed(text[start : start + _CHUNK_CHARACTERS].encode(errors="replace"))

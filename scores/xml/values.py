@@ -28,7 +28,12 @@ def number(element: Element, low: float, high: float, attribute: str | None = No
 
 
 def optional_number(element: Element | None, low: float, high: float, default: float = 0.0) -> float:
-    return default if element is None or not (element.text or "").strip() else number(element, low, high)
+    written = None if element is None else element.text
+    if not written or written.isspace():
+        return default
+    if len(written) < 10 and written.isdecimal() and low <= (value := float(written)) <= high:
+        return value  # as nearly all are
+    return number(element, low, high)
 
 
 def child_number(parent: Element, tag: str, low: float, high: float, default: float = 0.0) -> float:
