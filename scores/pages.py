@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from scores.errors import ScoreError
-from scores.formats import Format
-from scores.movements import Movement
+from scores.files.formats import Format
+from scores.files.movements import Movement
 from scores.notation.excerpt import keep_movement
 from scores.notation.page import Page
-from scores.text import decode
+from scores.files.text import decode
 
 
 class Source(NamedTuple):
@@ -23,7 +23,7 @@ def source_of(data: bytes, kind: Format, path: Path) -> Source:
     from scores.xml.document import root_name, xml_text
 
     if kind == "musescore":
-        from scores.musescore import as_musicxml
+        from scores.files.musescore import as_musicxml
 
         data = as_musicxml(path)
     text = xml_text(data, path)

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scores.errors import ScoreError, ScoreWarning
-from scores.formats import SUFFIXES, score_format
+from scores.files.formats import SUFFIXES, score_format
 from scores.model import Score
-from scores.movements import Movement, choose
-from scores.text import read_bytes
+from scores.files.movements import Movement, choose
+from scores.files.text import read_bytes
 
 __all__ = ["SUFFIXES", "collector_paused", "read_score"]
 

@@ -13,7 +13,7 @@ from scores.abc.voice import Settings, Voice
 from scores.abc.words import align_words
 from scores.errors import ScoreError, ScoreWarning
 from scores.limits import MAX_NOTES, MAX_VOICES, check_count
-from scores.movements import Movement, choose, listed
+from scores.files.movements import Movement, choose, listed
 from scores.notation.page import Page, Sign, key_sign
 
 _MAX_TUNE_CHARACTERS = 2 * MAX_NOTES

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from scores.notation.page import MAX_TEXT
-from scores.text import one_line
+from scores.files.text import one_line
 
 FIELD = re.compile(r"([A-Za-z+]):(?![|:])\s*(.*)")
 _COMMENT = re.compile(r"(?<!\\)%.*")

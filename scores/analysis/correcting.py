@@ -7,7 +7,7 @@ from scores.analysis.locator import Locator
 from scores.analysis.phrases import Given, find_phrases
 from scores.errors import ScoreError
 from scores.model import Phrase, Score
-from scores.text import one_line
+from scores.files.text import one_line
 
 
 def corrected_melody(

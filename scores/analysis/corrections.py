@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scores.errors import ScoreError
-from scores.movements import Movement
-from scores.text import one_line, read_text
+from scores.files.movements import Movement
+from scores.files.text import one_line, read_text
 
 VERSION = 1
 SUFFIX = ".agogic.toml"

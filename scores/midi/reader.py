@@ -17,7 +17,7 @@ from scores.midi.smf import KEY, METER, TEMPO, TRACK_NAME, Smf, parse_smf
 from scores.midi.texts import credits_of, markers, names_by_track, syllables
 from scores.midi.voices import lyrics_of, voices_of
 from scores.model import Bar, Note, Score
-from scores.movements import Movement
+from scores.files.movements import Movement
 
 _NOMINAL_VELOCITY = 64
 _EPSILON_Q = 1e-6

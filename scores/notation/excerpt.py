@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scores.movements import choose
+from scores.files.movements import choose
 from scores.notation.page import Page, Sign
 from scores.notation.tempo_words import named_bpm
 

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 from lxml import etree
 
 from scores.errors import ScoreError
+from scores.files.text import decode
 from scores.limits import MAX_NESTING, MAX_UNZIPPED_BYTES, check_count
-from scores.text import decode
 
 Element: TypeAlias = Any  # lxml ships no types
 

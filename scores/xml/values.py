@@ -1,7 +1,7 @@
 """Numbers and words from XML elements, checked."""
 
+from scores.files.text import one_line
 from scores.notation.page import MAX_TEXT
-from scores.text import one_line
 from scores.xml.document import Element
 
 

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from scores.errors import ScoreError
-from scores.text import read_bytes
+from scores.files.text import read_bytes
 
 PATIENCE_S = 120
 

@@ -11,7 +11,7 @@ from scores.errors import ScoreError
 from scores.model import Phrase, Voice
 from tests.scores.sketches import ODE, ODE_BASS, pitches, sketch, starts_q, tune
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "corrections-1.agogic.toml"
+SAMPLE = Path(__file__).parents[2] / "samples" / "corrections-1.agogic.toml"
 DUET = sketch(ODE, ODE_BASS, voices=(Voice(name="Flûte"), Voice(name="Cello", part=1)))
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from scores.limits import SAME_MS
 from scores.model import Segment
-from scores.mus_track import TRACK_KIND, Track
-from scores.pulse import pulse_of
+from scores.mus.track import TRACK_KIND, Track
+from scores.segments.pulse import pulse_of
 
 
 def doubts(tracks: Sequence[Track]) -> Iterator[tuple[int, str]]:

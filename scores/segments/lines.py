@@ -8,8 +8,8 @@ from typing import NamedTuple
 from pdmfile.piece import DRUM_CHANNEL
 from scores.limits import SAME_MS
 from scores.model import Note, Score, Segment
-from scores.phrase_marks import with_phrases, written_phrases
-from scores.pulse import pulse_of
+from scores.segments.phrase_marks import with_phrases, written_phrases
+from scores.segments.pulse import pulse_of
 
 _CHORD_SPREAD_MS = {"midi": 5.0, "recording": 35.0}  # by source: onsets this close are one chord
 _NO_MARKS: frozenset[str] = frozenset()

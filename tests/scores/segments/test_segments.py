@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from scores.model import Phrase, Segment, Voice
 from scores.mus import read_mus
-from scores.pulse import pulse_of
+from scores.segments.pulse import pulse_of
 from scores.segments import Place, segmentation
 from tests.rules.written import note, score_of, tune
 

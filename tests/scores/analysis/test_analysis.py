@@ -12,7 +12,7 @@ from scores.analysis import analyse
 from scores.model import Chord, Key, Phrase, Voice
 from tests.scores.sketches import ODE, ODE_BASS, note, one_track, pitches, score_of, sketch, starts_q, tune
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 ALBERTI = "C3:0.5 G3 E3 G3 " * 8
 SHORT_TUNE = "E5:1.5 F5:0.5 G5:1 E5 D5:1.5 C5:0.5 D5:2 E5:1 D5:0.5 C5 B4:1 D5 C5:4 "
 

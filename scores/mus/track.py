@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Literal
 
-from scores import mus_values as values
+from scores.mus import values
 from scores.limits import MAX_BARS, MAX_LENGTH_MS
 from scores.lisp import Form, LispError, properties
 from scores.model import Chord, Key, Segment, Tempo

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from scores.errors import ScoreError
-from scores.text import decode
+from scores.files.text import decode
 
 Format = Literal["xml", "midi", "humdrum", "abc", "mus", "musescore"]
 

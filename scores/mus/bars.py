@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import ceil
 
 from scores.model import Bar, Segment
-from scores.mus_track import Track
+from scores.mus.track import Track
 
 
 def is_numbered(track: Track) -> bool:
@@ -29,7 +29,7 @@ def barred_segments(track: Track) -> tuple[Segment, ...]:
     return tuple(barred)
 
 
-def bars(track: Track, segments: Sequence[Segment]) -> Iterator[Bar]:
+def track_bars(track: Track, segments: Sequence[Segment]) -> Iterator[Bar]:
     """Yield every bar, also one that starts within a long note or rest and so has no mark."""
     marks = [(index, segment.bar) for index, segment in enumerate(segments) if segment.bar is not None]
     if marks[0][0] > 0:
