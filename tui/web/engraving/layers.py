@@ -12,7 +12,7 @@ from scores.model import Score, Segment, Voice
 MIDDLE_C = 60
 _KEYBOARDS = range(1, 9)  # General MIDI's programs
 _MOST_ON_KEYBOARD = 8  # tracks
-_CROSSING = 4  # semitones beyond middle C, past which an inner voice changes staff for a bar
+_CROSSING_COST, _CROWDING_COST = 6, 14  # as bad as so many semitones on the wrong side of middle C
 _FINEST = 3840
 
 
@@ -69,13 +69,10 @@ def bars_of(score: Score, staves: Sequence[Staff]) -> Iterator[list[list[Layer]]
         for bar, sound in _sounds(number, voice, edges_q):
             bars[bar][number].append(sound)
     for voices in bars:
-        placed: list[list[list[Sound]]] = [[] for _ in staves]
-        for home, staff in enumerate(staves):
-            for number in staff.voices:
-                inner = is_keyboard(score) and number not in (staves[0].voices[0], staves[-1].voices[-1])
-                if voices[number]:
-                    placed[_staff_for(voices[number], home) if inner else home].append(voices[number])
-        yield [_layers(lines) for lines in placed]
+        if is_keyboard(score):
+            yield _for_two_hands(voices, staves)
+        else:
+            yield [_layers([line] if line else []) for line in voices]
 
 
 def _height(segments: Sequence[Segment]) -> float:
@@ -105,14 +102,29 @@ def _sounds(number: int, voice: Voice, edges_q: Sequence[Fraction]) -> Iterator[
             start_q = cut_q
 
 
-def _staff_for(sounds: Sequence[Sound], home: int) -> int:
-    height = fmean(pitch for sound in sounds for pitch in sound.segment.pitches)
-    return 0 if height > MIDDLE_C + _CROSSING else 1 if height < MIDDLE_C - _CROSSING else home
+def _for_two_hands(voices: Sequence[list[Sound]], staves: Sequence[Staff]) -> list[list[Layer]]:
+    """An inner voice goes to the other staff for a bar, if that saves ledger lines or a third layer."""
+    homes = {n: home for home, staff in enumerate(staves) for n in staff.voices if voices[n]}
+    outer = staves[0].voices[0], staves[1].voices[-1]
+    inner = [n for n in homes if n not in outer]
+
+    def arranged(guest: int | None) -> tuple[float, list[list[Layer]]]:
+        places = {n: 1 - home if n == guest else home for n, home in homes.items()}
+        layers = [_layers([voices[n] for n in places if places[n] == staff]) for staff in (0, 1)]
+        beyond = sum(max(0, (_mean(voices[n]) - MIDDLE_C) * (1 if places[n] else -1)) for n in inner)
+        crowding = sum(max(0, len(staff) - 2) for staff in layers)
+        return beyond + _CROSSING_COST * (guest is not None) + _CROWDING_COST * crowding, layers
+
+    return min(map(arranged, [None, *inner]), key=lambda choice: choice[0])[1]
+
+
+def _mean(sounds: Sequence[Sound]) -> float:
+    return fmean(pitch for sound in sounds for pitch in sound.segment.pitches)
 
 
 def _layers(lines: list[list[Sound]]) -> list[Layer]:
     """A staff is clear with two layers, so more voices share stems where their rhythms allow."""
-    lines = list(lines)
+    lines = sorted(lines, key=_mean, reverse=True)
     for lower in range(len(lines) - 1, 0, -1):
         partners = [upper for upper in range(lower) if _fit_together(lines[upper], lines[lower])]
         if len(lines) > 2 and partners:

@@ -69,7 +69,7 @@ class _Writer:
             return
         for rank, layer in enumerate(layers or [[]]):
             side = None if len(layers) < 2 else "above" if rank < len(layers) // 2 else "below"
-            rest = "rest" if rank in (0, len(layers) - 1) else "space"
+            rest = "rest" if not side or rank == (0 if number == 1 else len(layers) - 1) else "space"
             self._fill(SubElement(staff, "layer", n=str(rank + 1)), layer, rest, (measure, number, side))
 
     def add_signs(self, score: Score) -> dict[tuple[int, float, int], str]:
