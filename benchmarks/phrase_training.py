@@ -48,7 +48,6 @@ class Member(torch.nn.Module):
         self.layers = torch.nn.ModuleDict({name: torch.nn.Linear(*shape) for name, shape in shapes.items()})
         self.recipe = recipe
         self._masks = {p: (torch.rand(2**22) >= p) / (1 - p) for p in (recipe.dropout, recipe.input_dropout)}
-        self._masks = {p: mask.bfloat16() for p, mask in self._masks.items()}
 
     def dropped(self, values: torch.Tensor, share: float) -> torch.Tensor:
         """Dropout from masks drawn beforehand, since drawing them costs more than the layers do."""
@@ -67,14 +66,11 @@ class Member(torch.nn.Module):
             return self.dropped(linear(name, *inputs).relu(), self.recipe.dropout)
 
         passages, count, _ = step_rows.shape
-        # Kernels are compiled for each shape, so the notes are padded to one of a few sizes.
-        real, padding = len(step), (0, -len(step) % 512)
-        note_rows, neighbours = (functional.pad(x, (0, 0, *padding)) for x in (note_rows, neighbours))
         note_rows, step_rows = (self.dropped(x, self.recipe.input_dropout) for x in (note_rows, step_rows))
         notes = linear("note", note_rows).relu()
         notes = notes + layer("note2", notes)
         mean, most, ending = (
-            _pooled(notes[:real], at, passages * count, how)
+            _pooled(notes, at, passages * count, how)
             for at, how in ((step, "mean"), (step, "max"), (last_step, "max"))
         )
         steps = linear("step", step_rows, *(x.view(passages, count, -1) for x in (mean, most, ending)))
@@ -84,12 +80,11 @@ class Member(torch.nn.Module):
             steps = steps + linear(f"mix{at}", heard)
         steps = functional.layer_norm(steps, steps.shape[-1:])
         at_start, at_end = linear("spread", steps).flatten(0, 1).chunk(2, -1)
-        step, last_step = (functional.pad(at, padding) for at in (step, last_step))
         joined = linear("join", notes, _rows(most, step)) + _rows(at_start, step) + _rows(at_end, last_step)
         joined = joined.relu()
         joined = joined + layer("voice", joined, *(_rows(joined, other) for other in neighbours.T))
         of_steps = linear("step-out", layer("step-head", steps, step_rows))
-        return linear("note-out", joined, notes)[:real].float(), of_steps.float()
+        return linear("note-out", joined, notes), of_steps
 
     def tables(self) -> Layers:
         found = {n: torch.vstack([x.weight.T, x.bias]).detach().numpy() for n, x in self.layers.items()}
@@ -113,7 +108,7 @@ def _rows(table, chosen):
 def _pooled(notes, step, count, how):
     order = torch.argsort(step, stable=True)
     starts = torch.searchsorted(step[order], torch.arange(count))
-    return functional.embedding_bag(order, notes.float(), starts, mode=how).to(notes.dtype)
+    return functional.embedding_bag(order, notes, starts, mode=how)
 
 
 def scaling_of(names: tuple[str, ...], tables: Sequence[np.ndarray]) -> Scaling:
@@ -161,7 +156,7 @@ class Course:
             )
             spans.append((self.lessons[at], first, stop))
         notes, *places = (torch.from_numpy(np.concatenate(column)) for column in zip(*parts, strict=True))
-        return spans, [notes.bfloat16(), torch.from_numpy(step_rows).bfloat16(), *places]
+        return spans, [notes, torch.from_numpy(step_rows), *places]
 
 
 def passage_of(lesson: Lesson, note_scaling: Scaling, step_scaling: Scaling) -> Passage:
@@ -188,10 +183,8 @@ def train(course: Course, recipe: Recipe, seed: int, start: Layers | None = None
             (done + 1) / 60, 1.5 * (1 - done / recipe.rounds), 1
         )
         spans, inputs = course.batch(recipe, chance)
-        with torch.autocast("cpu", torch.bfloat16):
-            outputs = member(*inputs)
         optimiser.zero_grad()
-        loss_of(spans, *outputs).backward()
+        loss_of(spans, *member(*inputs)).backward()
         torch.nn.utils.clip_grad_norm_(member.parameters(), 1.0, foreach=True)
         optimiser.step()
     _check(member.eval(), course)

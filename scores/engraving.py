@@ -7,13 +7,13 @@ from pathlib import Path
 from lxml import etree
 
 from scores.files.formats import score_format
+from scores.files.movements import Movement
+from scores.files.text import read_bytes
 from scores.mei.markup import ID, parse_mei
 from scores.model import Note
-from scores.files.movements import Movement
 from scores.notation.assembly import assemble
 from scores.notation.page import Page
 from scores.pages import Source, read_page, source_of
-from scores.files.text import read_bytes
 from scores.xml.document import Element, parse
 
 _NO_NOTATION = ("midi", "mus", "abc")

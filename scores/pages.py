@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 from scores.errors import ScoreError
 from scores.files.formats import Format
 from scores.files.movements import Movement
+from scores.files.text import decode
 from scores.notation.excerpt import keep_movement
 from scores.notation.page import Page
-from scores.files.text import decode
 
 
 class Source(NamedTuple):

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from scores.errors import ScoreError, ScoreWarning
 from scores.files.formats import SUFFIXES, score_format
-from scores.model import Score
 from scores.files.movements import Movement, choose
 from scores.files.text import read_bytes
+from scores.model import Score
 
 __all__ = ["SUFFIXES", "collector_paused", "read_score"]
 

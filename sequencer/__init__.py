@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from sequencer.errors import OutputError
 
 if TYPE_CHECKING:
-    from sequencer.player import Player, render
+    from sequencer.player import Player, read_set_list, render
 
-__all__ = ["OutputError", "Player", "render"]
+__all__ = ["OutputError", "Player", "read_set_list", "render"]
 
 
 def __getattr__(name: str) -> object:

@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 from numbers import Real
+from pathlib import Path
 from typing import Any, Self, cast
 
 from pdmfile.piece import Piece
@@ -29,9 +30,11 @@ from sequencer.places import going_to
 from sequencer.rehearsal import checked
 from sequencer.remote.soloist import Soloist
 from sequencer.rendering.performance import perform, write_performance
+from sequencer.set_list import Entry, load_set_list
 from sequencer.solo import MAX_LATENCY_MS
 from sequencer.synth.banks import AUDIO_SUFFIXES, Bank, choose_bank
 from sequencer.takes.reader import read_take
+from sequencer.takes.take import Take
 from sequencer.timeline import Timeline
 
 Source = str | os.PathLike[str]
@@ -51,16 +54,17 @@ class Player:
 
     def __init__(
         self,
-        piece: Piece,
+        piece: Piece | Entry,
         out: str = SYNTH,
         *,
         palette: Source = "default",
         instrument: Source | None = None,
         soundfont: Source | None = None,
     ) -> None:
-        _checked(piece)
+        if not isinstance(piece, Entry):
+            _checked(piece)
         _name(out, "out")
-        setup = c.use_palette(load_palette(palette))
+        self._palette = load_palette(palette)
         bank = _bank(soundfont)
         self._session = Session(_instrument(instrument, built_in=out == SYNTH))
         self._session.bank = bank
@@ -75,8 +79,13 @@ class Player:
                 self.close()
                 raise
             warnings.warn(f"playing in silence: {fault}", SettingsWarning, stacklevel=2)
-        self.load(piece)
-        self._session.send(*setup)
+        try:
+            self.load(piece)
+        except BaseException:
+            self.close()
+            raise
+        if not isinstance(piece, Entry):
+            self._session.send(*c.use_palette(self._palette))
 
     def __enter__(self) -> Self:
         return self
@@ -98,17 +107,28 @@ class Player:
         name, snapshot = known_setting(name), self._session.sync()
         return snapshot.options[name] if name in OPTIONS else snapshot.values[control_for(name).name]
 
-    def load(self, piece: Piece) -> None:
-        """Change piece, keeping the settings and the style, but not the map."""
-        _checked(piece)
+    def load(self, piece: Piece | Entry) -> None:
+        """Change piece, keeping the settings and the style, but not the map.
+
+        An entry of a set list brings its own settings, and a take that the next `play` replays.
+        """
+        settings, take = [], None
+        if isinstance(entry := piece, Entry):
+            piece = entry.load()
+            settings, take = entry.commands(piece, self._palette), _take_of(entry, piece)
+        piece = _checked(piece)
         self.accompany(None)
         self._session.load(piece)
-        self._map: StyleMap | None = None
+        self._session.send(*settings)
+        self._style = next((s.style for s in settings if isinstance(s, c.UseStyle)), self._style)
+        self._map: StyleMap | None = next((s.style_map for s in settings if isinstance(s, c.UseMap)), None)
+        self._take = take
         self._timeline = Timeline(self._session.piece)
         self._session.check_recording()
 
     def play(self) -> None:
-        self._session.send(c.Play())
+        take, self._take = self._take, None
+        self._session.send(*take.again() if take else [c.Play()])
 
     def pause(self) -> None:
         self._session.send(c.Pause())
@@ -245,6 +265,11 @@ class Player:
         self._session.check_recording()
 
 
+def read_set_list(path: Source) -> tuple[Entry, ...]:
+    """A set list's pieces in order, each for `Player` or its `load`."""
+    return load_set_list(path_of(path, SettingsError)).entries
+
+
 def render(
     piece: Piece,
     path: Source,
@@ -279,7 +304,12 @@ def render(
     write_performance(performance, path, bank)
 
 
-def _checked(piece: Piece) -> Piece:
+def _take_of(entry: Entry, piece: Piece) -> Take | None:
+    score = Path(entry.score)
+    return read_take(entry.take, piece, (score.stem, score.name)) if entry.take else None
+
+
+def _checked(piece: object) -> Piece:
     if not isinstance(piece, Piece):
         raise _NotAPiece(
             f"expected a Piece, not {repr(piece)[:60]}; rules.load_piece makes one from a name or a path"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rules.phrase_shapes import Span
 from scores.limits import SAME_MS
 from scores.model import Score, Segment
-from scores.phrase_marks import phrase_spans
+from scores.segments.phrase_marks import phrase_spans
 from scores.spelling import pitch_class, triad_quality
 
 

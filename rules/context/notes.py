@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pdmfile.piece import DRUM_CHANNEL
-from rules.context.arrays import Flags, Floats, Ints, among, flags, floats, in_force, nearby_mean
+from rules.context.arrays import Flags, Floats, Ints, Window, among, flags, floats, in_force
 from rules.context.line import Line
 from scores.limits import SAME_MS
 from scores.model import Score
@@ -40,7 +40,9 @@ class Notes:
         self.nominal_db = floats(note.level_db + score.voices[note.voice].volume_db for note in notes)
         self.lower_staff = flags(voice.staff > 1 for voice in score.voices)[self.voice]
         self.keyboard = flags((v.program or 1) in _KEYBOARDS and not v.sung for v in score.voices)[self.voice]
-        self._with_marks = [(at, note.marks) for at, note in enumerate(notes) if note.marks]
+        self._mark_sets: dict[frozenset[str], int] = {}
+        self._mark_set = np.array([self._mark_sets.setdefault(n.marks, len(self._mark_sets)) for n in notes])
+        self._windows: dict[float, Window] = {}
         self.ornamented = flags(note.strokes for note in notes)
 
         steps_ms = np.array(pulse.onsets_ms)
@@ -54,8 +56,7 @@ class Notes:
         return len(self.written)
 
     def marked(self, *marks: str) -> Flags:
-        found = np.zeros(len(self), np.bool_)
-        found[[at for at, own in self._with_marks if not own.isdisjoint(marks)]] = True
+        found: Flags = flags(not own.isdisjoint(marks) for own in self._mark_sets)[self._mark_set]
         return found
 
     def step_sum(self, values: Floats | Flags) -> Floats:
@@ -69,7 +70,9 @@ class Notes:
 
     def nearby(self, values: Floats | Flags, reach_ms: float, only: Flags | None = None) -> Floats:
         """For each note, the mean over the notes round it."""
-        return nearby_mean(values, self.onset_ms, reach_ms, only)
+        if reach_ms not in self._windows:
+            self._windows[reach_ms] = Window(self.onset_ms, self.onset_ms, reach_ms, reach_ms)
+        return self._windows[reach_ms].mean(values, np.ones(len(self)) if only is None else only)
 
     def neighbour(self, by: int) -> tuple[Floats, Floats]:
         """The semitones to what is `by` places later in each note's voice (0 to a rest), and its length."""

@@ -126,7 +126,7 @@ def _pedalled(context: Context) -> Flags:
     ours = [Press(steps.onset_ms[first], steps.end_ms[stop - 1]) for first, stop in spans]
     if not context.once(pedalling.spans):
         return (heard(context) or {})["down"][context.notes.last_step] > 0
-    return np.isfinite(pedalling.caught_ms(context, ours + pedalling.written_presses(context)))
+    return flags(np.isfinite(pedalling.caught_ms(context, ours + pedalling.written_presses(context))))
 
 
 def _joined(context: Context, model: Model) -> Floats:
@@ -175,7 +175,8 @@ def _less_hammers(context: Context, tempo: Floats, level_db: Floats) -> Floats:
         steps.onset_ms, steps.onset_ms[struck], (notes.step_sum(travel_ms) / counts.clip(1))[struck]
     )
     share = np.diff(usual_ms, append=usual_ms[-1]) / (steps.length_ms * np.exp(by_rules(context)[0] + tempo))
-    return tempo + np.log1p(-share.clip(-MOST_HAMMER_SHARE, MOST_HAMMER_SHARE))
+    lessened: Floats = tempo + np.log1p(-share.clip(-MOST_HAMMER_SHARE, MOST_HAMMER_SHARE))
+    return lessened
 
 
 def _at_written_tempo(context: Context, tempo: Floats) -> Floats:

@@ -5,8 +5,10 @@ benchmarks/phrase_training.py holds the same arithmetic for training, and checks
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rules.context.arrays import Flags, Floats, Ints
 from rules.learned.network import FARTHEST, Table
@@ -15,6 +17,7 @@ DILATIONS = (1, 2, 4, 8, 16, 32, 64, 1)
 NOTE_OUTPUTS = ("level", "held", "ringing")
 STEP_OUTPUTS = ("lengthening", "down", "change", "catch", "depth", "soft")
 WINDOW_STEPS = 3072  # a long piece is taken in windows, so that memory stays small
+PER_DEVIATION = 4096  # and its features are kept as 16-bit numbers, in these parts of a deviation
 _MARGIN_STEPS = sum(DILATIONS) + 64
 
 
@@ -41,15 +44,16 @@ class Scaling:
     mean: Table
     deviation: Table
 
-    def table(self, features: Iterable[tuple[str, Floats | Flags]], rows: int) -> Floats:
+    def table(self, features: Iterable[tuple[str, Floats | Flags]], rows: int) -> NDArray[np.int16]:
         """A row for each note or step. Raises KeyError for a name that the features lack."""
         table, places = (
-            np.empty((len(self.names), rows), np.float16),
+            np.empty((len(self.names), rows), np.int16),
             {n: i for i, n in enumerate(self.names)},
         )
         for name, values in features:
             if (at := places.pop(name, None)) is not None:
-                table[at] = ((values - self.mean[at]) / self.deviation[at]).clip(-FARTHEST, FARTHEST)
+                scaled = (values - self.mean[at]) * (PER_DEVIATION / self.deviation[at])
+                table[at] = scaled.clip(-FARTHEST * PER_DEVIATION, FARTHEST * PER_DEVIATION)
         if places:
             raise KeyError(next(iter(places)))
         return table.T
@@ -59,8 +63,8 @@ class Scaling:
 class Passage:
     """Standardised features, and how the notes lie in the steps. Notes are in the order of their steps."""
 
-    notes: Floats
-    steps: Floats
+    notes: NDArray[Any]
+    steps: NDArray[Any]
     step: Ints
     last_step: Ints
     neighbours: Ints
@@ -68,8 +72,8 @@ class Passage:
     def part(self, first: int, stop: int) -> "Passage":
         low, high = np.searchsorted(self.step, (first, stop))
         return Passage(
-            np.ascontiguousarray(self.notes[low:high], np.float32),
-            np.ascontiguousarray(self.steps[first:stop], np.float32),
+            _standardised(self.notes[low:high]),
+            _standardised(self.steps[first:stop]),
             self.step[low:high] - first,
             np.minimum(self.last_step[low:high], stop - 1) - first,
             self.neighbours[low:high].clip(low, max(low, high - 1)) - low,
@@ -97,10 +101,17 @@ class PhraseNetwork:
         return dict(zip(NOTE_OUTPUTS + STEP_OUTPUTS, (*of_notes.T, *of_steps.T), strict=True))
 
 
+def _standardised(rows: NDArray[Any]) -> Floats:
+    return rows * np.float32(1 / PER_DEVIATION) if rows.dtype == np.int16 else rows
+
+
 def _forward(layers: Mapping[str, Table], passage: Passage) -> tuple[Floats, Floats]:
     def linear(name: str, *inputs: Floats) -> Floats:
-        result: Floats = (np.hstack(inputs) if len(inputs) > 1 else inputs[0]) @ layers[name][:-1]
-        result += layers[name][-1]
+        table, done = layers[name], inputs[0].shape[1]
+        result: Floats = inputs[0] @ table[:done]
+        for rows in inputs[1:]:
+            result += rows @ table[done : (done := done + rows.shape[1])]
+        result += table[-1]
         return result
 
     def layer(name: str, *inputs: Floats) -> Floats:
@@ -137,6 +148,6 @@ def _pooled(notes: Floats, step: Ints, count: int) -> tuple[Floats, Floats]:
 
 
 def _normalised(steps: Floats) -> Floats:
-    centred: Floats = steps - steps.mean(axis=1, keepdims=True)
+    centred: Floats = steps - (np.einsum("ij->i", steps) / steps.shape[1])[:, None]
     centred /= np.sqrt(np.einsum("ij,ij->i", centred, centred) / steps.shape[1] + 1e-5)[:, None]
     return centred

@@ -12,8 +12,8 @@ from scores.abc.tunes import FIELD, BadField, split_tunes, text_of
 from scores.abc.voice import Settings, Voice
 from scores.abc.words import align_words
 from scores.errors import ScoreError, ScoreWarning
-from scores.limits import MAX_NOTES, MAX_VOICES, check_count
 from scores.files.movements import Movement, choose, listed
+from scores.limits import MAX_NOTES, MAX_VOICES, check_count
 from scores.notation.page import Page, Sign, key_sign
 
 _MAX_TUNE_CHARACTERS = 2 * MAX_NOTES

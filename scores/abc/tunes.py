@@ -5,8 +5,8 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from scores.notation.page import MAX_TEXT
 from scores.files.text import one_line
+from scores.notation.page import MAX_TEXT
 
 FIELD = re.compile(r"([A-Za-z+]):(?![|:])\s*(.*)")
 _COMMENT = re.compile(r"(?<!\\)%.*")

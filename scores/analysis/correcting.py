@@ -6,8 +6,8 @@ from scores.analysis.grid import Grid
 from scores.analysis.locator import Locator
 from scores.analysis.phrases import Given, find_phrases
 from scores.errors import ScoreError
-from scores.model import Phrase, Score
 from scores.files.text import one_line
+from scores.model import Phrase, Score
 
 
 def corrected_melody(

@@ -3,10 +3,10 @@
 import html
 import re
 
+from scores.files.text import one_line
 from scores.humdrum.spines import Track, instrument_of
 from scores.notation.page import MAX_TEXT, Sign
 from scores.notation.tempo_words import MAX_QPM, MIN_QPM
-from scores.files.text import one_line
 
 _PEDALS = {"*ped": 127, "*Xped": 0}
 _DYNAMIC = re.compile(r"[<>\[\]]|[a-z][a-z.]*")

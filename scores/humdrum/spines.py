@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from scores.files.text import one_line
 from scores.notation.instruments import CHOIR, is_keyboard_name, program_by_name
 from scores.notation.page import Part
-from scores.files.text import one_line
 
 LYRICS = ("**text", "**silbe")
 _SINGERS = {

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from lxml import etree
 
+from scores.files.text import one_line
 from scores.limits import MAX_NESTING, MAX_NOTES, check_count
 from scores.notation.page import MAX_TEXT
-from scores.files.text import one_line
 from scores.xml.document import Element, parse
 
 ID = "xml-id"  # renamed from xml:id, whose slips the XML parser would refuse

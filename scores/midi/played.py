@@ -8,10 +8,10 @@ from operator import itemgetter
 from pathlib import Path
 
 from scores.clock import Clock
+from scores.files.text import read_bytes
 from scores.limits import MAX_NOTES, check_count
 from scores.midi.smf import CONTROL, DEFAULT_QUARTER_MS, NOTE_OFF, NOTE_ON, TEMPO, Smf, parse_smf
 from scores.model import TempoOrigin
-from scores.files.text import read_bytes
 
 _SILENCERS = (120, 123)  # all sound off, all notes off
 _UNENDED_Q = 4.0  # the longest that a note with no note-off is held

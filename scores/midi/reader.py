@@ -8,6 +8,7 @@ from pathlib import Path
 from pdmfile.piece import DRUM_CHANNEL
 from scores.clock import Clock, meter_q
 from scores.errors import ScoreError, ScoreWarning
+from scores.files.movements import Movement
 from scores.limits import MAX_BARS, MAX_VOICES, check_count, check_length
 from scores.midi.channels import read_controls
 from scores.midi.lengths import follows_grid, lengthen_blips, restore_lengths
@@ -17,7 +18,6 @@ from scores.midi.smf import KEY, METER, TEMPO, TRACK_NAME, Smf, parse_smf
 from scores.midi.texts import credits_of, markers, names_by_track, syllables
 from scores.midi.voices import lyrics_of, voices_of
 from scores.model import Bar, Note, Score
-from scores.files.movements import Movement
 
 _NOMINAL_VELOCITY = 64
 _EPSILON_Q = 1e-6

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scores.errors import ScoreError, ScoreWarning
-from scores.limits import MAX_NOTES, check_count
 from scores.files.movements import Movement, choose
+from scores.limits import MAX_NOTES, check_count
 
 MAX_EVENTS = 6 * MAX_NOTES
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from scores.clock import Clock
+from scores.files.text import one_line
 from scores.midi.smf import COPYRIGHT, LYRIC, MARKER, TEXT, TRACK_NAME, Smf
 from scores.model import RehearsalMark
-from scores.files.text import one_line
 
 _MAX_CHARACTERS = 200
 

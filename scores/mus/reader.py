@@ -11,16 +11,16 @@ from statistics import fmean
 from typing import TypeVar
 
 from scores import limits
-from scores.mus.bars import barred_segments, is_numbered, track_bars
 from scores.errors import ScoreError, ScoreWarning
+from scores.files.text import one_line, read_text
 from scores.limits import SAME_MS
 from scores.lisp import Form, LispError, forms
 from scores.model import Bar, Chord, Key, Note, Pedal, Score, Tempo, Voice
+from scores.mus.bars import barred_segments, is_numbered, track_bars
 from scores.mus.doubts import doubts
 from scores.mus.track import TRACK_KIND, Track
 from scores.segments.phrase_marks import written_phrases
 from scores.staves import with_staves
-from scores.files.text import one_line, read_text
 
 _TRACK_NAME = re.compile(r"[*_\d]*[^\W\d_]")
 _SAVED_PULSE = "sync-track"
@@ -154,9 +154,7 @@ def _notes(voice: int, track: Track) -> Iterator[Note]:
 
 
 def _bars(path: Path, tracks: Sequence[Track], voices: Sequence[Voice]) -> tuple[Bar, ...]:
-    numbered_first = sorted(
-        zip(tracks, voices, strict=True), key=lambda pair: not is_numbered(pair[0])
-    )
+    numbered_first = sorted(zip(tracks, voices, strict=True), key=lambda pair: not is_numbered(pair[0]))
     found = _continued((track, track_bars(track, voice.segments)) for track, voice in numbered_first)
     bars = tuple(islice(found, limits.MAX_BARS + 1))
     limits.check_count(path, len(bars), limits.MAX_BARS, "bars")

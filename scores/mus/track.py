@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Literal
 
-from scores.mus import values
 from scores.limits import MAX_BARS, MAX_LENGTH_MS
 from scores.lisp import Form, LispError, properties
 from scores.model import Chord, Key, Segment, Tempo
+from scores.mus import values
 
 TRACK_KIND = "mono-track"  # older files have the track's name in its place
 

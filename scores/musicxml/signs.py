@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from scores.files.text import one_line
 from scores.musicxml.metronome import metronome_signs, note_symbol
 from scores.notation.chord_symbols import chord_tones
 from scores.notation.endings import ending_passes
 from scores.notation.page import MAX_REPEAT_TIMES, MAX_TEXT, STEPS, Measure, Sign, SignKind
 from scores.notation.tempo_words import MAX_QPM, MIN_QPM
-from scores.files.text import one_line
 from scores.xml.document import Element
 from scores.xml.values import child_number, number, words
 

@@ -17,7 +17,7 @@ from sequencer.guard.guard import Guard
 from sequencer.guard.key_guard import MIN_SOUND_MS, Hold, Stroke
 from sequencer.instruments.instrument import Instrument
 from sequencer.midi import PEDAL_DOWN, SOFT
-from sequencer.timeline import is_used
+from sequencer.timeline.controls import is_used
 
 _MIDDLE_C = 60
 _WOOD_BLOCKS = {True: 76, False: 77}

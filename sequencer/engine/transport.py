@@ -162,10 +162,7 @@ class Transport:
             self.state = "playing" if self.state == "waiting" else self.state
             if self._is_outside(position_ms):
                 self.seek(now_ms, self.start_ms)
-        if self.state in UNDER_WAY and (old.pedal, old.wetness) != (
-            weights.pedal,
-            weights.wetness,
-        ):
+        if self.state in UNDER_WAY and (old.pedal, old.wetness) != (weights.pedal, weights.wetness):
             self._restore_pedals(now_ms, position_ms)
         self.performer.tuner.adjust(self.performer.guard, weights, now_ms)
         if self.state in ("playing", "waiting") and was.clock != now.clock:
@@ -324,16 +321,12 @@ class Transport:
     def _restore(self, now_ms: float, position_ms: float, *, setup: bool = True) -> None:
         if setup or self.timeline.piece.midi:
             delay_ms = 0.0 if setup else self.performer.guard.keys.shift_ms
-            for data in self.timeline.controllers_at(position_ms):
+            for data in self.timeline.controls.controllers_at(position_ms):
                 self.performer.guard.control(data, now_ms + delay_ms)
         self._restore_pedals(now_ms, position_ms)
 
     def _restore_pedals(self, now_ms: float, position_ms: float) -> None:
-        for pedal in self.timeline.pedals_at(
-            position_ms,
-            self.weights.pedal,
-            self.weights.wetness,
-        ):
+        for pedal in self.timeline.controls.pedals_at(position_ms, self.weights.pedal, self.weights.wetness):
             self.performer.pedal(pedal, now_ms + self.performer.guard.keys.shift_ms)
 
     def _start_clock(self, now_ms: float) -> None:

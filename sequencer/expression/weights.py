@@ -53,7 +53,7 @@ class Weights:
             if (detached or not values["pedalling"]) and options["pedal"] == "auto"
             else options["pedal"]
         )
-        self.wetness = timeline.wetness_near(values["pedalling"])
+        self.wetness = timeline.controls.wetness_near(values["pedalling"])
         self._under_pedal = (
             piece.dart_columns.index(UNDER_PEDAL) if UNDER_PEDAL in piece.dart_columns else None
         )
@@ -106,7 +106,11 @@ class Weights:
 
     def pedalled_release_ms(self, note: Note, release_ms: float) -> float:
         """A key may go up sooner, but only while the pedal that holds its note is being played."""
-        held = self.pedal == "auto" and self.wetness >= 1 and note.channel in self.timeline.pedalled_channels
+        held = (
+            self.pedal == "auto"
+            and self.wetness >= 1
+            and note.channel in self.timeline.controls.pedalled_channels
+        )
         if self._under_pedal is None or not held or not (early_ms := note.dart[self._under_pedal]):
             return release_ms
         k = min(1.0, max(0.0, self.values[f"{UNDER_PEDAL}.articulation"]))

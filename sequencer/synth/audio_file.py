@@ -72,14 +72,14 @@ def _writer(path: Path) -> Iterator[Callable[[Sound], object]]:
     soundfile = audio_library()
     try:
         with (
-            _Watched(path, "w+") as file,
-            soundfile.SoundFile(file, "w", RATE_HZ, 2, **_FORMATS[path.suffix.lower()]) as encoder,
+            _Watched(path, "w+") as watched,
+            soundfile.SoundFile(watched, "w", RATE_HZ, 2, **_FORMATS[path.suffix.lower()]) as encoder,
         ):
             yield lambda sound: encoder.write(sound.T)
     except (soundfile.SoundFileError, ValueError) as fault:
         raise OutputError(f"the {path.suffix} file cannot be written: {fault}") from None
-    if file.fault:
-        raise file.fault
+    if watched.fault:
+        raise watched.fault
 
 
 class _Watched(io.FileIO):

@@ -142,7 +142,7 @@ def _remembered() -> str:
         return AUTO
     table = read_toml(_choice_file(), VERSION)
     with naming(_choice_file()):
-        return text(table.get("soundfont", AUTO), "soundfont")
+        return text(table.get("soundfont", AUTO), "soundfont") or AUTO
 
 
 def _warn(message: str) -> None:

@@ -12,7 +12,7 @@ import pytest
 from pdmfile import PdmError, read_pdm, write_pdm
 from rules import SettingsError, load_piece
 from scores import ScoreError
-from sequencer import OutputError, Player, render
+from sequencer import OutputError, Player, read_set_list, render
 from sequencer.rehearsal import Rehearsal
 from tests.making import scale
 
@@ -117,6 +117,7 @@ def test_a_wrong_argument_to_a_function():
     attempts(Player, (SettingsError, OutputError), out="none")
     attempts(render, (SettingsError, OutputError))
     attempts(load_piece, (ScoreError, SettingsError, PdmError), source="a.pdm")
+    attempts(read_set_list, SettingsError)
     attempts(read_pdm, PdmError)
     attempts(write_pdm, PdmError)
 

@@ -9,7 +9,7 @@ import pytest
 from pythonosc.udp_client import SimpleUDPClient
 
 from rules import SettingsError
-from sequencer import OutputError, Player
+from sequencer import OutputError, Player, read_set_list
 from tests.live import ROOT, eventually
 from tests.making import scale
 
@@ -104,3 +104,18 @@ def test_mistakes_are_named():
             player.set("temp", 2)
         with pytest.raises(SettingsError, match="nothing has been played"):
             player.save("a.mid")
+
+
+def test_each_entry_of_a_set_list_brings_its_own_settings_and_take(tmp_path):
+    (tmp_path / "second.take").write_text("score chorale\nat 0s set level=-7\nat 0s play\nat 0.05s stop")
+    (tmp_path / "gig.toml").write_text(
+        'version = 1\n[[piece]]\nscore = "minuet"\nfrom = 9\npalette = { tempo = 1.5 }\n'
+        '[[piece]]\nscore = "chorale"\ntake = "second.take"'
+    )
+    first, second = read_set_list(tmp_path / "gig.toml")
+    with Player(first, out="none") as player:
+        assert (player.bar, player.get("tempo")) == (9, 1.5)
+        player.load(second)
+        assert (player.playing, player.get("tempo"), player.get("level")) == (False, 1, 0)
+        player.play()
+        assert player.wait(30) and player.get("level") == -7

@@ -58,7 +58,8 @@ def run(args: argparse.Namespace) -> None:
         take = take.without_instrument()
     instrument = setup.instrument or load_instrument("built-in" if is_audio else "generic")
     bank = choose_bank(args.soundfont, remember=True) if is_audio else None
-    sounds = next((c.changes.get("sound", {}) for c in reversed(commands) if isinstance(c, Rehearse)), {})
+    chosen = [c.changes.get("sound", {}) for c in commands if isinstance(c, Rehearse)]
+    sounds = chosen[-1] if chosen else {}
     if is_audio and (notice := bank_notice(bank, with_sounds(completed(piece), sounds))):
         console.say(notice)
     if is_lesson:

@@ -35,9 +35,9 @@ def mode_from(args: argparse.Namespace) -> Accompany:
 def read_solo(path: Path) -> list[tuple[float, SoloNote]]:
     """Keys going down and up as an input would give them: the file's end lifts none. Raises ScoreError."""
     from scores.errors import ScoreError
+    from scores.files.text import read_bytes
     from scores.midi.played import tempo_map
     from scores.midi.smf import parse_smf
-    from scores.text import read_bytes
 
     smf = parse_smf(read_bytes(path), path)
     clock = tempo_map(smf)

@@ -1,6 +1,7 @@
 """Reading the start of one sample from a bank's file."""
 
 import io
+import re
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,6 +15,8 @@ from sequencer.synth.sf2.reader import opened
 
 Pcm: TypeAlias = NDArray[np.int16]
 FULL_SCALE = 32768
+RANDOM = 0.56  # the roughness of random bytes, which would be a loud noise, is 2/3
+_MEANT_AS_NOISE = re.compile(r"noi[sz]|white", re.IGNORECASE)
 _READ_FRAMES = 2**15
 
 
@@ -23,9 +26,17 @@ def decode(path: Path, header: SampleHeader, frames: int) -> tuple[Pcm, int]:
         if header.compressed:
             return _decode_ogg(read_span(file, header.place), header.name, frames)
         data = read_span(file, header.place[: 2 * frames])
-        if b"OggS\0" in data[:8192]:  # played as it is, it would be a loud noise
-            raise BankError(f"damaged: the sample {header.name!r} is compressed, and not marked so")
-        return np.frombuffer(data, "<i2"), len(header.place) // 2
+        pcm = np.frombuffer(data, "<i2")
+        if b"OggS\0" in data[:8192] or (_roughness(pcm) > RANDOM and not _MEANT_AS_NOISE.search(header.name)):
+            raise BankError(f"damaged: the sample {header.name!r} holds other data than sound")
+        return pcm, len(header.place) // 2
+
+
+def _roughness(pcm: Pcm) -> float:
+    """How far apart nearby frames are at the worst place, in full scales. A high tone soon comes back."""
+    stretches = pcm[: len(pcm) // 1024 * 1024].reshape(-1, 1024)[:, :256].astype(np.float32)
+    steps = [np.abs(stretches[:, lag:] - stretches[:, :-lag]).mean(axis=1) for lag in range(1, 9)]
+    return float(np.min(steps, axis=0).max(initial=0)) / FULL_SCALE
 
 
 def _decode_ogg(data: bytes, name: str, frames: int) -> tuple[Pcm, int]:

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from scores.model import Phrase, Segment, Voice
 from scores.mus import read_mus
-from scores.segments.pulse import pulse_of
 from scores.segments import Place, segmentation
+from scores.segments.pulse import pulse_of
 from tests.rules.written import note, score_of, tune
 
 

@@ -176,3 +176,9 @@ def test_the_default_palette_swells(agogic, tmp_path):
     assert agogic("render", tmp_path / "a.musicxml", "-o", tmp_path / "a.mid")[0] == 0
     values = [message.value for message in mido.MidiFile(tmp_path / "a.mid") if message.is_cc(11)]
     assert values[:20] == sorted(values[:20]) and max(values) > 1.2 * values[0]
+
+
+def test_a_voice_that_becomes_a_piano_gets_its_full_expression_back():
+    faded = music(note(0, 60, 4000), note(4000, 62), corners=((0, 0), (4000, -12)))
+    run = Run(faded, **ON).at(3000, rehearse(sound={1: PIANO})).finish()
+    assert expression(run)[-1][1] == 0 and run.sounds[1].velocity == 64

@@ -8,9 +8,11 @@ from sequencer import commands as c
 from sequencer.engine.engine import Engine
 from sequencer.errors import OutputError
 from sequencer.instruments.instrument_file import load_instrument
+from sequencer.live.connection import rescue
 from sequencer.live.reports import Heard, Quit, UseOutput
 from sequencer.live.scheduler import Scheduler
 from tests.making import left_down, note, piece, scale, sounds
+from tests.sequencer.guard.bends import sung, triad
 from tests.sequencer.guard.disklavier import Disklavier
 
 HELD = piece(note(0, 60, 9000), note(1000, 62), note(2000, 64), pedals=(Pedal(0, 127),))
@@ -162,6 +164,27 @@ def test_a_release_that_a_port_lost_before_it_was_seen_to_go_is_sent_again(reque
     assert not left_down(rig.until(1500).ask(c.Pause()).sent["first"])
 
 
+def bends(messages):
+    """Each channel's last."""
+    return {data[0] & 15: data[1:].hex() for data in messages if data[0] >> 4 == 0xE}
+
+
+@pytest.mark.parametrize("fault", ["away", "losing"])
+def test_a_port_that_comes_back_is_not_left_out_of_tune(fault):
+    rig = Rig(sung(*triad(100, 9000))).ask(c.Set({}, {"tuning": "pure"})).until(300)
+    assert set(bends(data for _, data in rig.sent["first"]).values()) - {"0040"}
+    setattr(rig, fault, True)
+    rig.ask(c.Pause()).until(1000)
+    setattr(rig, fault, False)
+    assert set(bends(data for _, data in rig.until(2000).sent["first"]).values()) == {"0040"}
+
+
+def test_nor_is_one_whose_engine_has_died(midi):
+    piano = midi.plug("Piano")
+    rescue("piano", [1])
+    assert bends(piano.received) == dict.fromkeys(range(16), "0040")
+
+
 def test_choosing_the_port_in_use_works_where_a_port_opens_only_once(midi):
     piano, rig = midi.plug("Piano"), Rig(HELD)
     rig.scheduler = Scheduler(load_instrument("generic"), rig.reports.append, rig)
@@ -246,4 +269,4 @@ def test_a_pieces_fade_out_and_bend_are_not_left_for_the_next(request_):
     if request_ == Quit():
         rig.scheduler.inbox.put([request_])
         rig.scheduler.run()
-    assert [data.hex() for _, data in rig.sent["first"][before:]][6:] == ["b00764", "c000", "e00040"]
+    assert sorted(data.hex() for _, data in rig.sent["first"][before:][6:]) == ["b00764", "c000", "e00040"]

@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 from pytest import approx
 
+from rules.catalogue import RULES
 from rules.config.folders import config_folder
 from rules.palettes.simple import SIMPLE
 from sequencer import commands as c
@@ -101,6 +102,12 @@ def test_knobs_for_the_speed_a_simple_slider_and_deadpan():
     assert rubato.position(values) == approx(rubato.high, abs=0.01)
     button = Knobs({(1, 7): "deadpan"})
     assert [turned(run, button, value).values["level"] for value in (127, 100, 0, 0, 127)] == [0, 0, 3, 3, 0]
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.name)
+def test_a_knob_moves_every_side_of_any_rule(rule):
+    values = turned(Run(scale(), play=False), Knobs({(1, 7): rule.name}), 64, 127).values
+    assert {values[f"{rule.name}.{side}"] for side in rule.sides} == {5}
 
 
 def test_an_endless_knob_is_saved_as_such_and_works_from_its_first_step_next_time(midi):

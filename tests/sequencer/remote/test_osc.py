@@ -19,6 +19,7 @@ from sequencer.remote.osc_addresses import addresses_for, commands_for
 from sequencer.remote.osc_packets import fits, messages_in
 from tests.live import eventually
 from tests.making import Run, scale
+from tests.sequencer.guard.bends import Listener, sung, triad
 
 
 def packet(address, *values):
@@ -119,6 +120,13 @@ def test_each_of_the_first_screens_sliders_has_an_address(slider):
     run = Run(scale(), play=False)
     run.at(1, *commands(packet(slider.name, 0.5), run.snapshot))
     assert slider.position(run.snapshot.values) == approx(0.5, abs=0.002)
+
+
+def test_swing_and_intonation_are_heard():
+    eighths = Run(scale(4, 250, 200), *commands(packet("k/swing", 1))).finish().onsets
+    assert eighths[1] - eighths[0] > 1.3 * (eighths[2] - eighths[1])
+    chord = Listener(Run(sung(*triad()), *commands(packet("k/harmonic-intonation", 1))).finish().messages)
+    assert {each.pitch: each.cents for each in chord.notes}[64] == approx(-14, abs=0.1)
 
 
 def test_deadpan_is_a_switch_with_a_number_and_a_toggle_with_none():

@@ -7,7 +7,7 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
 from scores.model import Score
-from scores.mus_values import DYNAMICS_DB
+from scores.mus.values import DYNAMICS_DB
 from scores.spelling import pitch_class
 from tui.web.engraving.layers import Sound
 

@@ -103,6 +103,13 @@ def test_a_sample_that_cannot_be_decoded_gives_a_warning_and_the_built_in_sound(
     assert (tmp_path / "a.wav").read_bytes() == (tmp_path / "b.wav").read_bytes()
 
 
+def test_random_bytes_in_a_sample_are_not_played(tmp_path):
+    sample = sine()
+    sample.wave[3000:6000] = np.random.default_rng(0).uniform(-1, 1, 3000)
+    bank = write_font(tmp_path / "a.sf2", samples=[sample])
+    assert np.array_equal(play([on(0, 69)], 200, bank, room=False), play([on(0, 69)], 200, room=False))
+
+
 def test_a_bank_that_goes_in_mid_play_leaves_the_built_in_sound(tmp_path):
     bank, synthesiser = write_font(tmp_path / "a.sf2"), Synthesiser()
     synthesiser.use_bank(bank)

@@ -1,5 +1,0 @@
-"""Moved to scores.files.text."""
-
-from scores.files.text import read_bytes
-
-__all__ = ["read_bytes"]

@@ -1,0 +1,61 @@
+from itertools import pairwise
+
+import pytest
+
+from tests.tui.web.scores import MARKUP, engraved, musicxml, note, passes, song_with_markup
+from tui.web.engraving import svg
+
+REPEAT = '<barline location="right"><repeat direction="backward"/></barline>'
+
+
+@pytest.mark.parametrize(("source", "is_roll"), [("greensleeves", False), ("example", True)])
+def test_every_note_and_moment_has_its_place(source, is_roll):
+    piece, lines = engraved(source, 10_500)
+    assert len(lines) > 3
+    assert all(('class="roll"' in line["svg"]) == is_roll for line in lines)
+    lit = {index: (start, end) for line in lines for _, index, start, end in line["notes"]}
+    assert [lit[n][0] for n in range(len(piece.notes))] == pytest.approx(
+        [n.time_ms for n in piece.notes], abs=0.1
+    )
+    assert all(f'data-head="{head}"' in line["svg"] for line in lines for head, *_ in line["notes"])
+    bars = passes(lines)
+    assert bars[0]["stops"][0][0] == 0 and bars[-1]["stops"][-1][0] >= piece.length_ms - 0.1
+    assert all(a["stops"][-1][0] == b["stops"][0][0] for a, b in pairwise(bars))
+    for bar in bars:
+        places = [bar["left"], *(x for _, x in bar["stops"]), bar["right"]]
+        assert places == sorted(places) and bar["left"] < bar["right"]
+
+
+def test_a_repeat_comes_back_to_the_same_bars_through_rests_and_ties(tmp_path):
+    start, stop = (
+        f'<tie type="{kind}"/><notations><tied type="{kind}"/></notations>' for kind in ("start", "stop")
+    )
+    path = musicxml(tmp_path, note(""), note("C", start), note("C", stop), note("") + REPEAT, note("E"))
+    _, [line] = engraved(path)
+    lefts = sorted({bar["left"] for bar in line["bars"]})
+    assert [(bar["number"], lefts.index(bar["left"]) + 1) for bar in passes([line])] == [
+        (n, n) for n in (1, 2, 3, 4, 1, 2, 3, 4, 5)
+    ]
+    tied = [(head, index, ms, ms + 4000) for head in (0, 1) for index, ms in enumerate((2000, 10_000))]
+    assert sorted(line["notes"]) == [*tied, (2, 2, 16_000, 18_000)]
+    assert [bar["number"] for bar in passes(engraved(path, repeats=False)[1])] == [1, 2, 3, 4, 5]
+
+
+def test_lyrics_stay_text(tmp_path):
+    _, [line] = engraved(song_with_markup(tmp_path))
+    drawing = svg.parsed(line["svg"])
+    assert MARKUP in "".join(drawing.itertext()).replace("\xa0", " ")
+    assert not list(drawing.iter("img", "b", "script"))
+
+
+def test_only_shapes_and_text_are_kept_of_a_drawing():
+    page = svg.parsed(
+        '<svg xmlns="http://www.w3.org/2000/svg"><style>*{}</style><svg viewBox="0 0 9 9">'
+        '<script>ran()</script><foreignObject><p>x</p></foreignObject><image href="a.png"/><a href="b"><g/></a>'
+        '<g id="score" class="note lit" onclick="ran()" style="fill:url(c)"><use href="d.svg#E0A4-x"/>'
+        '<use href="#E0A4-x"/><path d="M0 0" fill="url(e)"><set to="f"/></path></g></svg></svg>'
+    )
+    assert svg.cleaned(page, {"score": 3}, 7) == (
+        '<svg viewBox="0 0 9 9"><g data-head="3"><use></use><use href="#E0A4-7"></use>'
+        '<path d="M0 0"></path></g></svg>'
+    )
