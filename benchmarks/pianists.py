@@ -1,23 +1,22 @@
-"""How close `agogic render` comes to the pianists, and the corpus as the fitting scripts need it.
+"""How close `agogic render` comes to the pianists, on works that the model has not heard.
 
-    python benchmarks/pianists.py [FLAGS FOR agogic render]
+    python benchmarks/pianists.py [--part validation] [--keep FOLDER] [FLAGS FOR agogic render]
 
-The corpus and the measuring tool are read from ../shared beside the checkout.
+Give it `--model FOLDER/held-out.npz` from learned_performer.py: the shipped model has heard every work.
+The corpus and the measuring tools are read from ../shared beside the checkout.
 """
 
-import csv
-import gzip
+import argparse
 import json
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
+from corpus import FIRST, SHARED, playings_of, score_files, split
 
 from rules.catalogue import Side
 from rules.compiling.compiler import compile_context
@@ -25,16 +24,12 @@ from rules.compiling.formulas import context_of
 from rules.context.context import Context
 from rules.loading import load_score
 from rules.palettes.palette_file import PALETTES, load_palette
-from rules.training.targets import Playing, Target, targets
+from rules.training.targets import Target, targets
 from scores.model import Score
 from sequencer.commands import use_palette
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rendering.performance import Performance, perform, write_performance
 from tui.cli import main as agogic
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-CORPUS = SHARED / "data" / "pianists"
-TOOL = SHARED / "tools" / "compare_pianists.py"
 
 
 @dataclass(frozen=True)
@@ -44,29 +39,15 @@ class Work:
     targets: dict[Side, Target]
 
 
-def score_files() -> list[Path]:
-    return sorted(CORPUS.glob("*.musicxml")) or sys.exit(f"the pianists' scores are not in {CORPUS}")
-
-
 def read_works() -> list[Work]:
+    """The 18 pieces that the rules and the learned commas are fitted to."""
     warnings.simplefilter("ignore")
-    return [read_work(path, load_score(path)) for path in score_files()]
+    return [read_work(path, load_score(path)) for path in score_files() if path.parent == FIRST]
 
 
 def read_work(path: Path, score: Score) -> Work:
     context = context_of(score)
-    return Work(path.stem, score, targets(context, playings_of(path, context)))
-
-
-def playings_of(path: Path, context: Context) -> list[Playing]:
-    rows = {note.id: row for row, note in enumerate(context.notes.written)}
-    played: dict[str, np.ndarray] = defaultdict(lambda: np.full((3, len(context.notes)), np.nan))
-    with gzip.open(path.with_suffix(".csv.gz"), "rt") as file:
-        for note in csv.DictReader(file):
-            if note["id"] in rows:
-                columns = [float(note[name]) for name in ("onset_ms", "offset_ms", "velocity")]
-                played[note["pianist"]][:, rows[note["id"]]] = columns
-    return [Playing(*table) for table in played.values()]
+    return Work(path.stem, score, targets(context, list(playings_of(path, context.notes.written).values())))
 
 
 def played(context: Context, changes: Mapping[str, float], **options: str) -> Performance:
@@ -75,30 +56,42 @@ def played(context: Context, changes: Mapping[str, float], **options: str) -> Pe
     return perform(compile_context(context), load_instrument("generic"), use_palette(palette))
 
 
-def measure(title: str, performances: Iterable[tuple[str, Performance]], *, each: bool = False) -> None:
+def measure(title: str, performances: Iterable[tuple[str, Performance]]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, performance in performances:
             write_performance(performance, Path(folder, f"{name}.csv"))
-        report(title, Path(folder), each=each)
+        print(f"{title}: {compared('compare_pianists.py', Path(folder), FIRST)[1]}", flush=True)
 
 
-def report(title: str, renders: Path, *, each: bool) -> None:
-    output = subprocess.run([sys.executable, TOOL, renders], stdout=subprocess.PIPE, text=True, check=True)
-    *lines, last = output.stdout.splitlines()
-    means = json.loads(last)
-    figures = (
-        f"{cue} {means[cue]:.3f} (spread {means[f'{cue}_spread']:.2f})"
-        for cue in ("tempo", "loudness", "articulation")
-    )
-    print(*(lines if each else ()), f"{title}: {', '.join(figures)}", sep="\n", flush=True)
+def compared(tool: str, renders: Path, data: Path) -> tuple[list[str], dict[str, float]]:
+    """A line for each piece, and the means."""
+    command = [sys.executable, SHARED / "tools" / tool, renders, data]
+    *lines, last = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+    return lines, json.loads(last)
+
+
+def report(paths: Sequence[Path], flags: Sequence[str], renders: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pedals").mkdir()
+        for path in paths:
+            for name in (f"{path.stem}.csv.gz", f"pedals/{path.stem}.csv.gz"):
+                Path(folder, name).symlink_to(path.parent / name)
+            for suffix in (".csv", ".mid"):
+                if agogic(["render", str(path), "-o", f"{renders / path.stem}{suffix}", *flags]):
+                    sys.exit(1)
+        for tool in ("compare_pianists.py", "compare_playing.py"):
+            lines, means = compared(tool, renders, Path(folder))
+            print(*lines, means, sep="\n")
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--part", choices=split(), default="held-out")
+    parser.add_argument("--keep", type=Path, help="a folder for the renders")
+    args, flags = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as folder:
-        for path in score_files():
-            if agogic(["render", str(path), "-o", f"{folder}/{path.stem}.csv", *sys.argv[1:]]):
-                sys.exit(1)
-        report("mean", Path(folder), each=True)
+        (renders := args.keep or Path(folder)).mkdir(exist_ok=True)
+        report(split()[args.part], flags, renders)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Rules that take back what the default palette adds, where the music has its own timing."""
+"""The rule that takes back what the default palette adds to a recording."""
 
 from rules.catalogue import SIDES
 from rules.context.context import Context
@@ -7,15 +7,6 @@ from rules.context.formula import Formulas
 from rules.extended.terms import usual_sum
 
 formulas = Formulas()
-
-
-@formulas.add("steady-beat", only_open=True)
-def steady_beat(context: Context) -> Deltas:
-    """A band keeps time with its drummer, but for the changes that are written."""
-    if not context.has_drum_kit:
-        return Deltas()
-    written = context.usual_k["tempo-marks.tempo"] * context.column("tempo-marks", "tempo")
-    return Deltas(tempo=(written - usual_sum(context, "steady-beat", "tempo")).tolist())
 
 
 @formulas.add("as-recorded")

@@ -21,7 +21,7 @@ PHRASE_LEVELS = (4, 5, 6, 7)
 MARKS = ("legato", "slur-start", "slur-end", "staccato", "staccatissimo", "tenuto", "grace", "arpeggio")
 ROLES = ("melody", "bass", "inner", "doubles_melody", "with_melody", "has_octave", "tops_chord", "ornamented")
 # Rules that are not always there, or that a network must not learn to take back.
-UNSEEN = ("learned-punctuation", "as-recorded", "steady-beat", "breaths", "headroom", "words", "swell")
+UNSEEN = ("learned-punctuation", "as-recorded", "breaths", "headroom", "words", "swell")
 
 Inputs = Iterator[tuple[str, Floats | Flags]]
 

@@ -131,7 +131,7 @@ def _pedalled(context: Context) -> Flags:
 
 def _joined(context: Context, model: Model) -> Floats:
     """A slurred note may lose most of its overlap, but no more."""
-    overlap = by_rules(context)[2].clip(0)
+    overlap: Floats = by_rules(context)[2].clip(0)
     return -0.75 * overlap * (model.phrase is not None)
 
 

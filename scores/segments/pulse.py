@@ -25,7 +25,8 @@ def pulse_of(voices: Sequence[Sequence[Segment]], spread_ms: float) -> tuple[Seg
 
 def _merged(instant: list[tuple[Segment, int]], onset_ms: float, end_ms: float) -> Segment:
     """Copy the highest note, of the last such voice; or the first voice's rest where all start rests."""
-    segments = [segment for segment, _ in sorted(reversed(instant), key=itemgetter(1))]
+    last_first = instant[::-1]  # the sort keeps this order among equals
+    segments = [segment for segment, _ in sorted(last_first, key=itemgetter(1))]
     top = segments[0]
     starts = ends = None
     for segment in segments:

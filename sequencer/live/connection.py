@@ -26,6 +26,7 @@ class Connection:
         # A port may take messages and lose them, until a check finds that it has gone.
         self._released_since_check: set[tuple[int, int]] = set()
         self._silenced_since_check: set[int] = set()
+        self._bent: set[int] = set()  # channels whose bend has ever left the centre
         self._echoes = Echoes()
 
     def send(self, messages: Sequence[bytes], now_ms: float) -> None:
@@ -46,7 +47,9 @@ class Connection:
                 self._echoes.expect(data, now_ms)
             if kind in (0xB, 0xC, 0xD, 0xE):
                 self._set[data[: 1 + (kind == 0xB)]] = data
-            if kind == 0x9:
+            if kind == 0xE and resting(data) != [data]:
+                self._bent.add(channel + 1)
+            elif kind == 0x9:
                 self._down.add((channel, data[1]))
             elif kind == 0x8 and not self.fault:
                 self._down.discard((channel, data[1]))
@@ -70,7 +73,7 @@ class Connection:
     def silence(self, now_ms: float) -> None:
         """Release everything by our own account, which holds even if the engine has failed."""
         self.fault = None
-        if messages := _releases(sorted(self._down)) + silence(sorted(self._channels)):
+        if messages := _releases(sorted(self._down)) + silence(sorted(self._channels)) + _centres(self._bent):
             self.send(messages, now_ms)
 
     def leave(self, now_ms: float) -> None:
@@ -80,6 +83,7 @@ class Connection:
         if messages := [message for data in changed for message in resting(data)]:
             self.send(messages, now_ms)
         self._set.clear()
+        self._bent.clear()
 
     def is_echo(self, heard: Heard, now_ms: float, instrument: Instrument) -> bool:
         return self.output.name not in (SYNTH, NONE) and self._echoes.claim(heard, now_ms, instrument)
@@ -88,7 +92,7 @@ class Connection:
 def rescue(output_name: str, channels: Iterable[int]) -> None:
     """Silence an output whose owner has died, not knowing which keys were down."""
     keys = [(channel - 1, key) for channel in sorted(channels) for key in range(128)]
-    messages = _releases(keys) + silence(ALL_CHANNELS)
+    messages = _releases(keys) + silence(ALL_CHANNELS) + _centres(ALL_CHANNELS)
     output = open_output(output_name, append=True)
     try:
         for start in range(0, len(messages), 128):
@@ -100,3 +104,7 @@ def rescue(output_name: str, channels: Iterable[int]) -> None:
 
 def _releases(keys: Iterable[tuple[int, int]]) -> list[bytes]:
     return [bytes((0x80 | nibble, key, 64)) for nibble, key in keys]
+
+
+def _centres(channels: Iterable[int]) -> list[bytes]:
+    return [bytes((0xDF + channel, 0x00, 0x40)) for channel in sorted(channels)]

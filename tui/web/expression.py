@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median
 from typing import TypedDict
 
 from rules.palettes.controls import MAIN_CONTROLS, NEUTRAL
@@ -37,19 +38,21 @@ def forecast(timeline: Timeline, settings: Settings) -> Expression:
     rehearsal, notes = settings.rehearsal, timeline.piece.notes
     weights = Weights(timeline, settings.values, settings.options, rehearsal)
     shaper = Shaper(timeline.piece, Styling.of(settings.styling, 0.0))
-    tempo = weights.tempo * rehearsal.speed
+    tempo = weights.tempo
     shapes = [shaper.shape(n, weights, tempo, settings.instrument) for n in range(len(notes))]
     touched = None
     if rehearsal.spotlight:
         values = NEUTRAL | {control.name: settings.values[control.name] for control in MAIN_CONTROLS}
         plain = Weights(timeline, values, settings.options, replace(rehearsal, spotlight=None))
         unstyled, touched = Shaper(timeline.piece, Styling()), []
-        for index, (note, shape) in enumerate(zip(notes, shapes, strict=True)):
+        rates = [weights.shape(note.time_ms) - plain.shape(note.time_ms) for note in notes]
+        usual_rate = median(rates)  # a rule that keeps the piece's length moves every note alike
+        for index, shape in enumerate(shapes):
             other = unstyled.shape(index, plain, tempo, settings.instrument)
             if (
                 abs(shape.level_db - other.level_db) > _LEAST_DB
                 or abs(shape.release_ms - other.release_ms) + shape.error_ms > _LEAST_MS
-                or abs(weights.shape(note.time_ms) - plain.shape(note.time_ms)) > _LEAST_SHARE
+                or abs(rates[index] - usual_rate) > _LEAST_SHARE
             ):
                 touched.append(index)
     return Expression(

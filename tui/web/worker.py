@@ -4,10 +4,13 @@ import pickle
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+from pdmfile.grid import Grid
 from pdmfile.piece import Piece
+from scores.engraving import engraving
 from scores.errors import ScoreError
 from scores.model import Note
 from scores.reading import read_score
@@ -50,15 +53,30 @@ def _timeline(music: Music) -> Timeline:
 @lru_cache(maxsize=1)
 def _notation(music: Music) -> tuple[str, str, Sequence[Note]] | None:
     """The text for verovio, its format, and the notes with their ids in it."""
-    path = Path(_piece(music).source)
+    piece = _piece(music)
+    path, reading = Path(piece.source), piece.reading
     if not path.is_file() or path.suffix.lower() == ".pdm":
         return None
-    if path.suffix.lower() == ".mus":
-        text, notes = mei_of(read_score(path))
-        return text, "mei", notes
-    if path.suffix.lower() == ".musicxml":
-        return path.read_text(), "musicxml", read_score(path, repeats=_piece(music).reading.repeats).notes
-    return None
+    notes: Sequence[Note]
+    if found := engraving(path, movement=reading.movement, repeats=reading.repeats):
+        text, kind, notes = found.text, found.format, found.notes
+    else:
+        score = read_score(path, movement=reading.movement, repeats=reading.repeats)
+        if score.source in ("midi", "recording"):
+            return None
+        (text, notes), kind = mei_of(score), "mei"
+        if score.source == "mus":
+            return text, kind, notes
+    return text, kind, _in_time(notes, Grid(piece))
+
+
+def _in_time(notes: Sequence[Note], grid: Grid) -> list[Note]:
+    """The piece may go at a tempo of the model's choosing, which the reader knows nothing of."""
+    spans_ms = ((grid.time_at(note.onset_q), grid.time_at(note.onset_q + note.length_q)) for note in notes)
+    return [
+        replace(note, onset_ms=start_ms, length_ms=end_ms - start_ms)
+        for note, (start_ms, end_ms) in zip(notes, spans_ms, strict=True)
+    ]
 
 
 def main() -> None:

@@ -269,4 +269,4 @@ def test_a_pieces_fade_out_and_bend_are_not_left_for_the_next(request_):
     if request_ == Quit():
         rig.scheduler.inbox.put([request_])
         rig.scheduler.run()
-    assert sorted(data.hex() for _, data in rig.sent["first"][before:][6:]) == ["b00764", "c000", "e00040"]
+    assert {data.hex() for _, data in rig.sent["first"][before:][6:]} == {"b00764", "c000", "e00040"}

@@ -9,7 +9,8 @@ from tests.tui.web.browser import SIZES, open_page
 from tests.tui.web.scores import MARKUP, song_with_markup
 
 CURSOR_IN_VIEW = """() => {
-  const [cursor, score] = [".cursor", "#score"].map((name) => document.querySelector(name).getBoundingClientRect());
+  const box = (name) => document.querySelector(name).getBoundingClientRect();
+  const [cursor, score] = [box(".cursor"), box("#score")];
   return cursor.top >= score.top && cursor.bottom <= score.bottom;
 }"""
 

@@ -12,6 +12,7 @@ from sequencer import commands as c
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.rendering.performance import perform
 from tests.tui.web.scores import musicxml, note
+from tui.web import lesson
 from tui.web.versions import clock_of
 
 
@@ -40,10 +41,11 @@ def test_each_version_has_its_own_sound_and_the_cursor_meets_its_notes(agogic, t
         (["--versions", "gloomy"], "--versions"),
         (["--versions", ",".join("abcdefghi")], "at most 8"),
         (["--mute", "left", "--mute", "right"], "no note"),
-        (["--tempo", "0.25", "--speed", "0.1"], "past the limit"),
+        (["--versions", "sad"], "past the limit"),
     ],
 )
-def test_a_lesson_that_cannot_be_made_leaves_the_old_file(agogic, tmp_path, flags, said):
+def test_a_lesson_that_cannot_be_made_leaves_the_old_file(agogic, tmp_path, monkeypatch, flags, said):
+    monkeypatch.setattr(lesson, "MAX_MINUTES", 1)
     (tmp_path / "a.html").write_text("old")
     status, _, errors = agogic("render", "minuet", "-o", tmp_path / "a.html", *flags)
     assert status and said in errors

@@ -93,7 +93,7 @@ def test_pages_and_the_terminal_stay_in_step_and_a_take_records_it(session, stan
         seen = pupil.until(lambda state: state.get("loop") == [2, 3] and state["place"]["state"] == "playing")
     assert urlsplit(stand.link).path.strip("/") not in json.dumps(seen)
     session.stop_recording()
-    assert "pad 0.5 -0.25" in (tmp_path / "page.take").read_text()
+    assert "pad 0.5,-0.25" in (tmp_path / "page.take").read_text()
 
 
 def test_the_class_cannot_move_anything(session, stand):

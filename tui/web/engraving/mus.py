@@ -1,4 +1,4 @@
-"""A Director Musices score as MEI. It has note values and spellings, but no staves, beams or ties."""
+"""A .mus or ABC score as MEI. We hold its note values, but no staves, beams or ties."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import count, groupby
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from scores.model import Bar, Note, Score
+from scores.model import Bar, Note, Score, Segment
+from scores.segments import segmentation
 from tui.web.engraving import rhythm, signs
 from tui.web.engraving.layers import Layer, Staff, bars_of, exact, is_keyboard, staves_of
 from tui.web.engraving.signs import XML_ID, Written
@@ -17,6 +18,7 @@ _CLEF_LINES = {"G": "2", "F": "4"}
 
 def mei_of(score: Score) -> tuple[str, list[Note]]:
     """The MEI, and the score's notes with the ids that they have in it. Raises Unwritable."""
+    score = _with_segments(score)
     root = Element("mei", xmlns="http://www.music-encoding.org/ns/mei", meiversion="5.0")
     parent = root
     for tag in ("music", "body", "mdiv", "score"):
@@ -33,8 +35,22 @@ def mei_of(score: Score) -> tuple[str, list[Note]]:
             writer.add_staff(measure, bar, number, staff_layers)
     section[-1].set("right", "end")
     ids = writer.add_signs(score)
-    notes = [replace(note, id=ids[note.voice, note.onset_ms, note.pitch]) for note in score.notes]
+    notes = [replace(note, id=ids.get((note.voice, note.onset_ms, note.pitch), "")) for note in score.notes]
     return tostring(root, encoding="unicode"), notes
+
+
+def _with_segments(score: Score) -> Score:
+    """Only a .mus has segments of its own. The others' tones are spelled by the key signature."""
+
+    def spelled(segment: Segment) -> Segment:
+        sharps = signs.sharps_at(score, segment.onset_ms)
+        return replace(segment, tones=tuple(signs.tone_in_key(pitch, sharps) for pitch in segment.pitches))
+
+    voices = (
+        voice if voice.segments else replace(voice, segments=tuple(map(spelled, segments)))
+        for voice, segments in zip(score.voices, segmentation(score).voices, strict=True)
+    )
+    return replace(score, voices=tuple(voices))
 
 
 def _signatures(score: Score, bar: Bar) -> dict[str, str]:

@@ -71,10 +71,14 @@ def _visits(
         if note.length_ms:  # a grace note may be drawn in the bar before its main note's
             found[grid.index_at(note.onset_ms + ROUNDING_MS)].setdefault(homes[note.id], []).append(note)
     sounding = {at for drawn in found for at in drawn}
-    last = -1
+    last, number = -1, -1
+    silent: dict[int, int] = {}  # where each bar with no onset is drawn, for a repeat that goes back to it
     for measure, drawn in zip(grid.measures, found, strict=True):
         if not drawn:  # the next drawn bar, unless several bars' rest is drawn as one
-            drawn = {max(0, last) if last + 1 in sounding or last + 1 >= count else last + 1: []}
+            following = max(0, last) if last + 1 in sounding or last + 1 >= count else last + 1
+            earlier = silent.setdefault(measure.number, following)
+            drawn = {earlier if measure.number <= number else following: []}
+        number = measure.number
         later_ms = [starting[0].onset_ms for starting in list(drawn.values())[1:]]
         edges_ms = pairwise([measure.start_ms, *later_ms, measure.end_ms])
         for (last, starting), (start_ms, end_ms) in zip(drawn.items(), edges_ms, strict=True):

@@ -37,11 +37,20 @@ class Written:
 
 def sharps_at(score: Score, onset_ms: float) -> int:
     """The key signature. Flats are negative."""
+    if score.signatures:
+        return score.signatures[max(0, bisect_right(score.signatures, onset_ms, key=lambda s: s[0]) - 1)][1]
     if not score.keys:
         return 0
     key = score.keys[max(0, bisect_right(score.keys, onset_ms, key=lambda key: key.onset_ms) - 1)]
     sharps = _FIFTHS.index(key.tonic[0]) - 1 + 7 * _alteration(key.tonic) - 3 * (key.mode == "min")
     return sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6
+
+
+def tone_in_key(pitch: int, sharps: int) -> str:
+    """Of a pitch's names, the one from two flats below the key's scale to three sharps above it."""
+    lowest = sharps - 2  # in fifths up from F
+    alteration, letter = divmod(lowest + (7 * (pitch - 5) - lowest) % 12, 7)
+    return _FIFTHS[letter] + "#" * alteration + "b" * -alteration
 
 
 def signature(sharps: int) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from tests.tui.web.scores import MARKUP, engraved, musicxml, note, passes, song_with_markup
 from tui.web.engraving import svg
+from tui.web.engraving.signs import tone_in_key
 
 REPEAT = '<barline location="right"><repeat direction="backward"/></barline>'
 
@@ -51,7 +52,8 @@ def test_lyrics_stay_text(tmp_path):
 def test_only_shapes_and_text_are_kept_of_a_drawing():
     page = svg.parsed(
         '<svg xmlns="http://www.w3.org/2000/svg"><style>*{}</style><svg viewBox="0 0 9 9">'
-        '<script>ran()</script><foreignObject><p>x</p></foreignObject><image href="a.png"/><a href="b"><g/></a>'
+        '<script>ran()</script><foreignObject><p>x</p></foreignObject><image href="a.png"/>'
+        '<a href="b"><g/></a>'
         '<g id="score" class="note lit" onclick="ran()" style="fill:url(c)"><use href="d.svg#E0A4-x"/>'
         '<use href="#E0A4-x"/><path d="M0 0" fill="url(e)"><set to="f"/></path></g></svg></svg>'
     )
@@ -59,3 +61,22 @@ def test_only_shapes_and_text_are_kept_of_a_drawing():
         '<svg viewBox="0 0 9 9"><g data-head="3"><use></use><use href="#E0A4-7"></use>'
         '<path d="M0 0"></path></g></svg>'
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.abc", "X:1\nT:Reel\nM:4/4\nL:1/4\nK:D\n|: D F A ^G | _B2 (3cde :|\n"),
+        ("a.krn", "**kern\n*clefG2\n*M4/4\n=1\n4d\n4f#\n4a\n4g#\n=2\n1b-\n==\n*-\n"),
+    ],
+)
+def test_other_formats_are_engraved_too(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    piece, lines = engraved(tmp_path / name)
+    assert 'class="roll"' not in lines[0]["svg"]
+    assert {index for line in lines for _, index, *_ in line["notes"]} == set(range(len(piece.notes)))
+
+
+def test_a_tone_is_spelled_by_its_key():
+    assert " ".join(tone_in_key(pitch, 0) for pitch in range(60, 72)) == "C C# D Eb E F F# G G# A Bb B"
+    assert tone_in_key(61, -4) == "Db" and tone_in_key(70, 5) == "A#"
