@@ -16,8 +16,6 @@ from sequencer.timeline import SNAP_MS
 
 TIGHT_LAG_MS = 40.0  # an output this prompt waits for each shared note; a later one must forecast it
 _PATIENCE_MS, _PATIENCE_SHARE, _LINGERING = 200.0, 0.5, 2.0  # for a note that may have been dropped
-_CARRIED = 0.0
-_DRAG, _DRAG_FROM_MS = 1.0, 0.0
 _BLIND_MS = 300.0  # we play on this far past a note that has not come
 _ENTRY_REST_MS = 1500.0
 _EARLY_ENTRY_MS = 2500.0  # one note this far ahead of its time is no entry
@@ -104,6 +102,8 @@ class Follower:
         pace, start_ms = self._count.beat(now_ms, key, position_ms)
         if pace and self._is_alone:
             self._forecast.scale(pace / self.pace, position_ms)
+        if pace and not self._guess:  # the count's notes were no wrong ones
+            self._matcher.begin(self._chord + 1, pace)
         if self.is_counting(now_ms):
             self.go_on(self._from_ms, start_ms)
         self._plan()
@@ -176,8 +176,8 @@ class Follower:
         if position_ms < self._awaited_ms - SNAP_MS or position_ms >= self.gate_ms:
             return due_ms
         if self.lag_ms <= TIGHT_LAG_MS:
-            return max(due_ms + _CARRIED * self._patience_ms, self._expected_ms + self._patience_ms)
-        return due_ms + min(self._patience_ms, _DRAG * max(0.0, due_ms - self._expected_ms - _DRAG_FROM_MS))
+            return max(due_ms, self._expected_ms + self._patience_ms)
+        return due_ms + min(self._patience_ms, max(0.0, due_ms - self._expected_ms))
 
     def _is_news(self, guess: Guess) -> bool:
         last, passed = self._passed or self._guess, self._passed
