@@ -51,7 +51,8 @@ MEI = mei(
             f'<tuplet num="3" numbase="2">{notes("c4 d4", 8)}<rest dur="8"/></tuplet>'
             + notes("e4", 4, 'xml:id="a"'),
             '<trill startid="#a"/><tempo tstamp="1" mm="60" mm.unit="4" mm.dots="1"/>'
-            '<hairpin form="cres" tstamp="1" tstamp2="1m+2" staff="1"/><octave dis="8" startid="#a" endid="#a"/>',
+            '<hairpin form="cres" tstamp="1" tstamp2="1m+2" staff="1"/>'
+            '<octave dis="8" startid="#a" endid="#a"/>',
         )
         + f'<ending n="1">{bar("<mRpt/>")}</ending>'
         + bar('<multiRest num="2"/>', more='right="rptend"'),
@@ -60,11 +61,14 @@ MEI = mei(
     )
 )
 KERN = (
-    "**kern\t**kern\t**dynam\n*>[A,A]\t*>[A,A]\t*\n*>A\t*>A\t*>A\n*M3/4\t*M3/4\t*\n*MM90\t*k[f#]\t*\n=1\t=1\t=1\n"
-    "[4C 4G\t(8.ccT\tp\n.\t16dd)\t<\n*\t*^\t*\n4C]\t6%1ee\t4gq\t.\n*\t*v\t*v\t*\n=2:|!\t=2:|!\t=2\n*-\t*-\t*-\n"
+    "**kern\t**kern\t**dynam\n*>[A,A]\t*>[A,A]\t*\n*>A\t*>A\t*>A\n*M3/4\t*M3/4\t*\n*MM90\t*k[f#]\t*\n"
+    "=1\t=1\t=1\n"
+    "[4C 4G\t(8.ccT\tp\n.\t16dd)\t<\n*\t*^\t*\n4C]\t6%1ee\t4gq\t.\n"
+    "*\t*v\t*v\t*\n=2:|!\t=2:|!\t=2\n*-\t*-\t*-\n"
 )
 ABC = (
-    'X:1\nT:Air\nM:6/8\nL:1/8\nQ:3/8=60\nP:A2\n%%MIDI program 41\nV:1 transpose=-2\nK:Ador\nP:A\n|:"Am7"!p!(3:2:3A>Bc '
+    "X:1\nT:Air\nM:6/8\nL:1/8\nQ:3/8=60\nP:A2\n%%MIDI program 41\nV:1 transpose=-2\nK:Ador\n"
+    'P:A\n|:"Am7"!p!(3:2:3A>Bc '
     "{/g}~d2-d|1 [ceg]3/2 z/2 Te4:|2 Z2 |[M:3/4] ^f'6 & A6|]\nw: la-la _ *\n"
 )
 MIDI = smf(track((0, "ff 51 03 07 a1 20"), (0, "ff 58 04 03 02 18 08"), (0, "c0 28"), *press(0, 400, 60)))

@@ -34,5 +34,5 @@ def test_an_installed_musescore_converts_its_own_files(tmp_path, monkeypatch):
     program.chmod(0o755)
     monkeypatch.setenv("AGOGIC_MUSESCORE", str(program))
     assert [n.pitch for n in read(tmp_path, musicxml([notes("C4 D4")]), "-a b.mscx").notes] == [60, 62]
-    with pytest.raises(ScoreError, match="could not open it.*Export"):
+    with pytest.raises(ScoreError, match=r"could not open it.*Export"):
         read(tmp_path, "rubbish", "b.mscz")

@@ -15,7 +15,8 @@ def bar(layer, controls="", more=""):
 def movement(body, definition="", staff=""):
     return (
         f'<mdiv><score><scoreDef meter.count="2" meter.unit="4" {definition}><staffGrp><staffGrp>'
-        f'<staffDef n="1" lines="5" {staff}/></staffGrp></staffGrp></scoreDef><section>{body}</section></score></mdiv>'
+        f'<staffDef n="1" lines="5" {staff}/></staffGrp></staffGrp></scoreDef>'
+        f"<section>{body}</section></score></mdiv>"
     )
 
 
