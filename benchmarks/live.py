@@ -6,7 +6,6 @@ With no names it runs the first four. `drift` takes ten minutes and `hour` sixty
 that Python can do for the same job: a bare mido player, and a bare relay from a socket to the FIFO.
 """
 
-import os
 import random
 import signal
 import sys
@@ -69,9 +68,7 @@ def response() -> None:
             delays_ms = []
             for _ in range(150):
                 sent_ms = now_ms()
-                os.write(rig.screen, TAP_KEY) if name.startswith("key") else client.send_message(
-                    "/agogic/tap", []
-                )
+                rig.press(TAP_KEY) if name.startswith("key") else client.send_message("/agogic/tap", [])
                 delays_ms.append(rig.next_onset_ms() - sent_ms)
                 rig.run(random.uniform(0.15, 0.25))
         p95_ms = quantiles(delays_ms, n=20)[-1]
@@ -100,7 +97,7 @@ def load() -> None:
             rig.run(2)
             print("playing, {}: {:.1f}% of a core, {:.0f} MB".format(name, *usage(rig, 20)))
             if name == "interface":
-                os.write(rig.screen, b" ")
+                rig.press(b" ")
                 rig.run(2)
                 print("paused, {}: {:.1f}% of a core, {:.0f} MB".format(name, *usage(rig, 20)))
 

@@ -31,6 +31,7 @@ class Rig:
         self.onsets_ms: list[float] = []
         self.down: set[int | str] = set()
         self.heard_ms = 0.0  # when MIDI last came
+        self.shown = b""  # the end of what the terminal was sent
         self._parser = mido.Parser()
         self._midi = os.open(folder / "midi", os.O_RDWR)
         self.screen, self._terminal = pty.openpty()
@@ -53,7 +54,10 @@ class Rig:
                 for message in self._parser:
                     self._take(message)
             elif ready:
-                os.read(self.screen, 65536)
+                self.shown = self.shown[-(2**16) :] + os.read(self.screen, 65536)
+
+    def press(self, key: bytes) -> None:
+        os.write(self.screen, key)
 
     def next_onset_ms(self) -> float:
         count = len(self.onsets_ms)

@@ -20,7 +20,7 @@ from pythonosc.udp_client import SimpleUDPClient
 from rig import AGOGIC, SHARED, free_port
 
 MESSAGES_PER_S = 200
-LIMITS = (("tui", "pd", "p50", 0.1), ("tui", "pd", "p95", 1.0), ("headless", "mido", "p95", 1.25))
+LIMITS = (("tui", "pd", "p50", 0.05), ("tui", "pd", "p95", 0.5), ("headless", "mido", "p95", 1.25))
 
 
 def compare(rounds: str, flags: str) -> bool:
