@@ -29,7 +29,8 @@ from sequencer.solo import Accompany, SoloNote
 
 STEP_MS, ANSWERS, JACK_FRAMES = 250, 150, 64
 RELAY = """
-import mido, time
+import mido, signal, sys, time
+signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # JACK stalls for a client that does not leave
 jack = mido.Backend("mido.backends.rtmidi/UNIX_JACK")
 output = jack.open_output(next(name for name in jack.get_output_names() if "piano" in name))
 keys = jack.open_input(next(name for name in jack.get_input_names() if "keys" in name), callback=output.send)
@@ -108,9 +109,8 @@ def ports() -> None:
                     keys.send(mido.Message("note_off", note=pitch))
                     delays_ms.append(1000 * (heard_s[0] - sent_s))
                     time.sleep(STEP_MS / 2000 * random.uniform(0.9, 1.1))
-            print(
-                f"note to note, {player}: p50 {median(delays_ms):.2f} ms, p95 {quantiles(delays_ms, n=20)[-1]:.2f}"
-            )
+            p95_ms = quantiles(delays_ms, n=20)[-1]
+            print(f"note to note, {player}: p50 {median(delays_ms):.2f} ms, p95 {p95_ms:.2f}")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ from rules.learned.network import Network
 from rules.learned.pace import paced
 
 MEMBERS = 3
-FIRST, FURTHER = Recipe(rounds=1300), Recipe(rounds=1500, rate=2e-3)
+FIRST, FURTHER = Recipe(rounds=2200), Recipe(rounds=1100, rate=2e-3)
 
 
 def trained(stage: str, paths: Sequence[Path], folder: Path, earlier: Model | None = None) -> Model:

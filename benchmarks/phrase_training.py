@@ -36,8 +36,8 @@ class Recipe:
     passage_steps: int = 256
     rate: float = 3e-3
     decay: float = 0.1
-    input_dropout: float = 0.1
-    dropout: float = 0.1
+    input_dropout: float = 0.15
+    dropout: float = 0.15
     no_period: float = 0.25  # the share of passages whose period is hidden
     offset: float = 0.2  # each feature of a passage is moved by about this many deviations
 

@@ -135,9 +135,7 @@ def cursor() -> None:
             time.sleep(25)
         early_ms = beside_onsets(rig, page.evaluate("times"))
     worst_ms = quantiles(map(abs, early_ms), n=20)[-1]
-    print(
-        f"{len(early_ms)} notes lit: {median(early_ms):.0f} ms before they sound, p95 {worst_ms:.0f} either way"
-    )
+    print(f"{len(early_ms)} notes lit: {-median(early_ms):.0f} ms late, p95 {worst_ms:.0f} either way")
 
 
 def first_page() -> None:
