@@ -1,6 +1,6 @@
-"""What people stored with the first release plays the notes that it played then.
+"""What people stored with a release plays the notes that it played then.
 
-The expected files in samples/released-1 were written by that release. They are never regenerated.
+The expected files in samples/released-1 and -2 were written by those releases. They are never regenerated.
 """
 
 import hashlib
@@ -73,6 +73,19 @@ def test_a_stored_file_plays_the_same_notes(agogic, tmp_path, name):
     rows, midi = rendered(agogic, tmp_path, *CASES[name])
     assert rows == (RELEASED / f"{name}.csv").read_text(encoding="utf-8").splitlines()
     assert midi == expected(name)
+
+
+SECOND = {
+    "default": (),
+    "take": ("--take", SAMPLES / "take-v2.take"),
+    **{name: ("--palette", name) for name in ("jazz", "sadness", "happiness")},
+}
+
+
+@pytest.mark.parametrize("name", SECOND)
+def test_files_of_version_2_play_the_same_notes(agogic, tmp_path, name):
+    stored = json.loads((SAMPLES / "released-2" / "digests.json").read_text())
+    assert digest(rendered(agogic, tmp_path, SAMPLES / "piece-v2.pdm", *SECOND[name])) == stored[name]
 
 
 def with_preset(agogic, folder, name):

@@ -12,7 +12,7 @@ from rules.compiling.compiler import compile_score
 from rules.compiling.formulas import context_of
 from rules.context.arrays import Window, among, since, until
 from rules.extended import timing
-from rules.extended.terms import SHORTEST_SHARE, SLOWEST_RATE, rate_before, share_before, usual_sum
+from rules.extended.terms import SHORTEST_SHARE, WIDE_SLOWEST_RATE, rate_before, share_before, usual_sum
 from scores.analysis.grid import Grid
 from scores.model import Bar, Direction, Phrase, Stroke, Voice
 from tests.rules.written import in_bars, melody, note, score_of, tune, under
@@ -194,7 +194,7 @@ def test_whatever_the_score_the_default_sum_keeps_its_bounds():
             for ms in sorted(250 * chance.randrange(35) for _ in range(8))
         )
         context, last = context_of(in_bars(notes, directions=marks)), catalogue.RULES[-1].name
-        for before, least in ((rate_before, SLOWEST_RATE), (share_before, SHORTEST_SHARE)):
+        for before, least in ((rate_before, WIDE_SLOWEST_RATE), (share_before, SHORTEST_SHARE)):
             assert (before(context, last) >= np.minimum(before(context, "breaths"), least) - 0.02).all()
         assert rate_before(context, last).max() < 2.2
         assert np.abs(usual_sum(context, last, "level")).max() < 20

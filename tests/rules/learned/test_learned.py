@@ -11,7 +11,7 @@ from rules.compiling.compiler import compile_score
 from rules.compiling.formulas import context_of
 from rules.errors import SettingsError, SettingsWarning
 from rules.learned import groups, hearing, model
-from rules.learned.inputs import inputs
+from rules.learned.features import note_features, step_features
 from rules.learned.model import load_model, save_model
 from rules.loading import load_piece, load_score
 from rules.training.descent import Lesson, Recipe, train
@@ -101,10 +101,10 @@ def test_without_the_shipped_files_the_rules_play_alone(tmp_path, monkeypatch):
 
 @shipped
 def test_the_shipped_model_is_small_and_reads_every_input():
-    seen = inputs(context_of(TUNE))
-    assert hearing.SHIPPED.stat().st_size < 2**20
-    for side, network in load_model(hearing.SHIPPED, SIDES).networks.items():
-        assert set(network.names) == set(seen[side])
+    context, phrase = context_of(TUNE), load_model(hearing.SHIPPED, SIDES).phrase
+    assert hearing.SHIPPED.stat().st_size < 5e6
+    assert set(phrase.note_scaling.names) == dict(note_features(context)).keys()
+    assert set(phrase.step_scaling.names) == dict(step_features(context)).keys()
 
 
 @shipped

@@ -27,7 +27,8 @@ CHORDS = [(48, 55, 64), (47, 55, 62)] * 16
 def melody_of(score):
     """Each melody note's onset, share of the time to the next for which it is held, and velocity."""
     piece = compile_score(analyse(score))
-    played = perform(piece, load_instrument("generic"), use_palette(load_palette("default"))).notes
+    palette = load_palette("default").updated({}, {"pedal": "off"})  # or the pedal would hold some notes
+    played = perform(piece, load_instrument("generic"), use_palette(palette)).notes
     notes = [(n.onset_ms, n.offset_ms, n.velocity) for n in played if piece.notes[n.index].melody]
     onsets_ms, offsets_ms, velocities = np.transpose(notes)
     return np.diff(onsets_ms), (offsets_ms - onsets_ms)[:-1] / np.diff(onsets_ms), velocities

@@ -89,7 +89,11 @@ def test_anger_is_loud_and_still_shaped(move):
 def test_a_lone_tune_is_not_raised_and_an_accompanied_one_is():
     for accompaniment, velocity in (([], 64), (under(CHORDS), 85)):
         piece = compile_score(in_bars(melody(LINE) + accompaniment))
-        tune = [n.velocity for n in played(piece) if piece.notes[n.index].melody]
+        tune = [
+            n.velocity
+            for n in played(piece, c.Set({"overall-level.level": 0, "learned.level": 0}))
+            if piece.notes[n.index].melody
+        ]
         assert np.median(tune) == approx(velocity, abs=4)
 
 

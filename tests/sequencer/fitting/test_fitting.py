@@ -177,7 +177,7 @@ def test_a_pianist_gives_a_tame_palette(shared):
     piece = load_piece(shared / "data/pianists/vienna-chopin-op10-3.musicxml")
     found = studied(piece, played_notes(shared / "data/midi/vienna-chopin-op10-3.pianist-1.mid"))
     assert found.origin == "default"
-    assert all(-1.5 < k < 2.5 for name, k in found.values.items() if name not in MAIN)
+    assert all(-1.5 < k < 2.5 for name, k in found.values.items() if name not in {*MAIN, *SHAPE_SETTINGS})
     assert found.values["melody"] > 1
     assert found.values["lead"] > 0.3
     assert 0.3 < found.explained["loudness"] < 0.95

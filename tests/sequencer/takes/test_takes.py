@@ -38,6 +38,7 @@ def save(run, path, music):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.filterwarnings("ignore:the take leaves the music paused")
 def test_a_render_of_a_take_is_what_was_played(tmp_path, seed):
     rng = random.Random(seed)
     music = random_piece(rng)
@@ -159,6 +160,7 @@ def test_recording_keeps_an_earlier_take_and_spares_other_files(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:the take leaves the music paused")
 def test_what_was_last_played_can_be_played_again_from_the_log(seed):
     rng, run_log = random.Random(seed), RunLog()
     music = random_piece(rng)
