@@ -16,7 +16,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from corpus import FIRST, SHARED, playings_of, score_files, split
+from corpus import FIRST, SHARED, pedals_of, playings_of, score_files, split
 
 from rules.catalogue import Side
 from rules.compiling.compiler import compile_context
@@ -88,10 +88,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--part", choices=split(), default="held-out")
     parser.add_argument("--keep", type=Path, help="a folder for the renders")
+    parser.add_argument("--least", type=int, default=3, help="pianists, for a piece to count (default: 3)")
     args, flags = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as folder:
         (renders := args.keep or Path(folder)).mkdir(exist_ok=True)
-        report(split()[args.part], flags, renders)
+        report([path for path in split()[args.part] if len(pedals_of(path)) >= args.least], flags, renders)
 
 
 if __name__ == "__main__":

@@ -12,15 +12,17 @@ from typing import Literal, NamedTuple
 from sequencer.following.part import Part
 from sequencer.following.search import LONGEST_RUN, Search, nearest
 
-_RIGHT, _ORNAMENT, _LATE, _SLIP, _WRONG, _EXTRA = 2.4, 0.8, 0.3, -1.2, -3.2, -3.0  # a note's score
+_RIGHT, _ORNAMENT, _LATE = 2.4, 0.8, 0.3  # a note's score
+_SLIP, _BRUSHED, _WRONG, _EXTRA = -1.2, -1.5, -3.2, -3.0  # the first two are beside a right key
 _SKIPPED_CHORD, _SKIPPED_GRACE, _SKIPPED_NOTE, _OTHER_WAY = 2.6, 0.6, 1.0, 1.0  # costs
-_LEAVING, _LEAVING_AFTER_PAUSE = 10.0, 1.5
-_JOINING_AT_BAR, _JOINING_IN_BAR, _RUN_NOTE = 2.0, 5.0, 2.0
+_LEAVING, _LEAVING_AFTER_LONG_NOTE, _LEAVING_AFTER_PAUSE = 10.0, 5.0, 1.5
+_JOINING_AT_BAR, _JOINING_IN_BAR, _FAR, _RUN_NOTE = 2.0, 5.0, 1.5, 2.0
 _DOUBT_PER_NOTE, _MOST_DOUBT = 0.4, 12.0  # the longer a player is nowhere, the more it takes to join them
 _LEAD, _SURE_NOTES = 1.0, 4  # a new place must be this far ahead of the next best, or have this many notes
 _PAUSE_MS, _LATE_MS = 1000.0, 200.0
 _JITTER_MS, _GAP_SPREAD, _CHORD_SPREAD = 40.0, 0.25, 0.4
 _PACE_GAIN = 0.25
+_LATEST, _EARLY = -2.0, 0.6  # the least score of a late chord, and a further cost of an early one
 FURTHEST_SKIP, _NEAR_CHORDS = 4, 5
 _BEAM, _BEAM_DEPTH, _NEAR_BARS = 14, 11.0, 8
 
@@ -61,7 +63,8 @@ class Matcher:
         gap_ms, self._heard_ms = time_ms - self._heard_ms, time_ms
         top = self._guesses[0]
         paused = gap_ms > _PAUSE_MS + 1.3 * self._expected_ms(top, top.chord + 1)
-        nowhere = max(self._nowhere[-1], top.score - (_LEAVING_AFTER_PAUSE if paused else _LEAVING))
+        leaving = _LEAVING_AFTER_LONG_NOTE if gap_ms > _PAUSE_MS else _LEAVING
+        nowhere = max(self._nowhere[-1], top.score - (_LEAVING_AFTER_PAUSE if paused else leaving))
         self._nowhere.append(nowhere)
         if paused:
             self._doubt /= 2
@@ -120,7 +123,8 @@ class Matcher:
         elif left & close and _SLIP + together > _EXTRA:
             gain, kind, still, late = _SLIP + together, "wrong", _without_one(left, close), left_before
         else:
-            gain, kind, still, late = _EXTRA, "extra", left, left_before
+            brushed = here and here.pitches & close and gap_ms < _LATE_MS
+            gain, kind, still, late = _BRUSHED if brushed else _EXTRA, "extra", left, left_before
         yield Guess(score + gain, index, still, late, onset_ms, pace, kind, notes + 1, before)
         if not (here and here.is_grace):
             score -= _SKIPPED_NOTE * min(3, left.bit_count())
@@ -175,7 +179,7 @@ class Matcher:
                     index not in (0, self._first)
                 )
                 cost = _JOINING_AT_BAR if starts >> index & 1 else _JOINING_IN_BAR
-                cost += 1.5 * math.log1p(bars / _NEAR_BARS)
+                cost += _FAR * math.log1p(bars / _NEAR_BARS)
                 if score - cost > floor:
                     left = chord.pitches ^ 1 << pitch
                     yield Guess(score - cost, index, left, 0, time_ms, self._followed.pace, "right", length)
@@ -205,7 +209,7 @@ def _without_one(pitches: int, among: int) -> int:
 def _on_time(error: float) -> float:
     """The score of a gap between chords, from the log of its ratio to the expected one. Anyone may pause."""
     score = 1.2 - 1.5 * math.log1p((error / _GAP_SPREAD) ** 2 / 2)
-    return max(score, -2.0) if error > 0 else score
+    return max(score, _LATEST) if error > 0 else score - _EARLY * error**2
 
 
 def _together(gap_ms: float) -> float:

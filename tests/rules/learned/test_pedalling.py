@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -58,4 +59,4 @@ def test_written_pedal_wins_and_senza_pedale_is_dry():
 
 def test_with_the_pedal_off_a_legato_stays_legato():
     tune = [sound for sound in played(NOCTURNE, {"pedal": "off"}).sounds if sound.pitch > 70]
-    assert all(first.off_ms >= second.on_ms for first, second in zip(tune, tune[1:], strict=False))
+    assert all(first.off_ms >= second.on_ms for first, second in pairwise(tune))
