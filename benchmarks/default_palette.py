@@ -1,4 +1,4 @@
-"""Fit the default palette, and the weights inside the rules of rules/playing, to the pianists.
+"""Fit the default palette, and the weights inside the rules of rules/extended, to the pianists.
 
     python benchmarks/default_palette.py
 

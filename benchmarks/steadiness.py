@@ -1,6 +1,8 @@
 """Whether the default palette lurches: how much one beat's length differs from the last one's.
 
-    python benchmarks/steadiness.py
+    python benchmarks/steadiness.py [MODEL]
+
+The pianists' pieces are those that are held out, so give it FOLDER/held-out.npz from learned_performer.py.
 
 Each figure is the factor between neighbouring beats, over the written tempo: its median, its 99th
 percentile and its greatest. Beats at a written tempo mark or fermata, and the last two bars, are left out.
@@ -8,13 +10,15 @@ The last column is the slowest that any step gets, with nothing left out. Each r
 and in brackets the worst.
 """
 
+import sys
 import warnings
 from collections.abc import Iterable
 
 import numpy as np
-from pianists import SHARED, played, playings_of, score_files
+from corpus import SHARED, playings_of, split
+from pianists import played
 
-from rules.compiling.formulas import context_of
+from rules.compiling.compiler import paced_context
 from rules.context.arrays import Floats
 from rules.context.context import Context
 from rules.loading import load_score
@@ -60,13 +64,15 @@ def show(title: str, rows: list[list[float]]) -> None:
 def main() -> None:
     warnings.simplefilter("ignore")
     print(f"{'':34}", *(f"{title:>14}" for title in ("median", "99%", "greatest", "slowest")))
-    corpus = [(path, context_of(load_score(path))) for path in score_files()]
-    show("pianists' pieces, the pianists", [pianists(c, playings_of(path, c)) for path, c in corpus])
+    model = sys.argv[1] if sys.argv[1:] else None
+    corpus = [(path, paced_context(load_score(path), model)) for path in split()["held-out"]]
+    played_by = [pianists(c, playings_of(path, c.notes.written).values()) for path, c in corpus]
+    show("pianists' pieces, the pianists", played_by)
     show("pianists' pieces, default", [ours(context, {}) for _, context in corpus])
     songs = sorted((SHARED / "data" / "lieder").glob("*.mxl"))
     ready = [piece.name for piece in bundled.pieces() if bundled.find(piece.name).suffix != ".pdm"]
     for name, sources in (("songs", songs), ("bundled pieces", ready)):
-        contexts = [context_of(load_score(source)) for source in sources]
+        contexts = [paced_context(load_score(source), model) for source in sources]
         show(f"{name}, default", [ours(context, {}) for context in contexts])
         show(
             f"{name}, the pad's sad corner",
