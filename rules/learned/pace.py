@@ -60,8 +60,12 @@ def paced(score: Score, network: Network) -> Score:
 def sections(score: Score, chosen: Flags) -> Iterator[Section]:
     """Of the chosen tempos. One such as "più mosso" belongs to the tempo that it changes."""
     names: list[str] = []
-    for tempo in score.tempos:
-        names.append(names[-1] if names and tempo_ratio(tempo.words) else tempo.words)
+    for at, tempo in enumerate(score.tempos):
+        if at and (ratio := tempo_ratio(tempo.words)):
+            passes_one = at > 1 and math.isclose(score.tempos[at - 2].quarter_ms, ratio * tempo.quarter_ms)
+            names.append(names[-1 - passes_one])
+        else:
+            names.append(tempo.words)
     onsets_ms = floats(note.onset_ms for note in score.notes)
     now = in_force(floats(tempo.onset_ms for tempo in score.tempos), onsets_ms)
     table = np.array([(note.onset_q, note.length_q, note.pitch) for note in score.notes]).reshape(-1, 3)

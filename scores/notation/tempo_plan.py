@@ -16,6 +16,7 @@ _RUNNING_NOTE_MS_AT_DEFAULT = 125.0
 _BARS_AHEAD = 16
 _CONTRADICTION = 1.5  # a playback tempo that is this many times the printed one, or a part of it, is a slip
 _GRADUAL_BARS = 8  # playback tempos that spell out a ritardando come to an end within this
+_PASSING_BARS = 2  # "più mosso" after so short an Adagio is measured from the tempo before that
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def tempo_plan(page: Page) -> list[Setting]:
         elif any(map(vocabulary.is_first_tempo, mark.texts)):
             setting = replace(plan[0] if plan else last, place=mark.place)
         elif ratio and not opening:
-            qpm = min(max(last.qpm * ratio, vocabulary.MIN_QPM), vocabulary.MAX_QPM)
+            passing = len(plan) > 2 and last.origin == "words" and bar - last.place[0] <= _PASSING_BARS
+            base = plan[-2] if passing and not vocabulary.tempo_ratio(last.words) else last
+            qpm = min(max(base.qpm * ratio, vocabulary.MIN_QPM), vocabulary.MAX_QPM)
             setting = Setting(
                 mark.place, last.qpm if bar in numbered else qpm, name or last.words, last.origin
             )

@@ -108,3 +108,11 @@ def test_playback_tempos_that_act_out_a_ritardando_are_left_to_the_rule(tmp_path
 )
 def test_gradual_changes(text, change):
     assert gradual_change(text) == change
+
+
+@pytest.mark.parametrize(("bars", "base"), [(1, 0), (4, 1)])
+def test_a_change_after_a_passing_adagio_counts_from_the_tempo_before_it(tmp_path, bars, base):
+    whole = note("C4", 4)
+    music = words("Allegro") + whole, whole, words("Adagio") + whole, *[whole] * (bars - 1)
+    tempos = read_bars(tmp_path, *music, words("Più mosso") + whole, qpm=None).tempos
+    assert tempos[base].quarter_ms / tempos[2].quarter_ms == pytest.approx(1.18)

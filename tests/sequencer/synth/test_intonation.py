@@ -7,27 +7,21 @@ import pytest
 import soundfile
 
 from pdmfile.writer import write_pdm
-from tests.sequencer.guard.bends import CHOIR, sung, triad
+from tests.sequencer.guard.bends import sung, triad
 from tests.sequencer.synth.fonts import LOOPED, write_font
-from tests.sequencer.synth.listening import between, spectrum
+from tests.sequencer.synth.listening import between, peak_hz
 
-PITCHES = 72, 76, 79
-
-
-def centre_hz(sound, near_hz):
-    """The mean by power, since a vibrato's highest peak may lie to one side."""
-    hz, strength = spectrum(sound)
-    return np.average(hz, weights=strength**2 * (np.abs(hz / near_hz - 1) < 0.04))
+PITCHES, FLUTE = (72, 76, 79), 74
 
 
 @pytest.mark.parametrize("sampled", [True, False])
 @pytest.mark.parametrize(
     ("program", "flags", "cents"),
     [
-        (CHOIR, (), (0, 0, 0)),
-        (CHOIR, ("--k", "harmonic-intonation=1"), (0, -14, 2)),
-        (CHOIR, ("--k", "melodic-intonation=2"), (0, 8, 2)),
-        (CHOIR, ("--k", "high-sharp=3"), (12, 16, 19)),
+        (FLUTE, (), (0, 0, 0)),
+        (FLUTE, ("--k", "harmonic-intonation=1"), (0, -14, 2)),
+        (FLUTE, ("--k", "melodic-intonation=2"), (0, 8, 2)),
+        (FLUTE, ("--k", "high-sharp=3"), (12, 16, 19)),
         (20, ("--k", "harmonic-intonation=1"), (0, 0, 0)),  # an organ has keys
     ],
 )
@@ -38,5 +32,5 @@ def test_each_note_of_a_chord_has_its_own_tuning(agogic, tmp_path, sampled, prog
     assert not agogic("render", *words, *flags)[0]
     sound = between(np.transpose(soundfile.read(tmp_path / "a.wav")[0]), 700, 2900)
     equal_hz = [440 * 2 ** ((pitch - 69) / 12) for pitch in PITCHES]
-    found = [1200 * math.log2(centre_hz(sound, hz) / hz) for hz in equal_hz]
+    found = [1200 * math.log2(peak_hz(sound, 0.97 * hz, 1.03 * hz) / hz) for hz in equal_hz]
     assert found == pytest.approx(cents, abs=0.5)
