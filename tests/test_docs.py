@@ -7,6 +7,7 @@ import pytest
 
 from rules import load_piece
 from rules.palettes.palette_file import load_palette
+from sequencer import read_set_list
 from sequencer.instruments.instrument_file import load_instrument
 from sequencer.takes.reader import read_take
 from tests.live import ROOT
@@ -57,13 +58,14 @@ def test_a_guide_starts_with_its_command(guide):
 @pytest.mark.parametrize(
     ("page", "load"),
     [
-        ("palettes", load_palette),
-        ("instruments", load_instrument),
-        ("takes", lambda path: read_take(path, load_piece("minuet"), ("minuet",))),
+        ("guides/concert", read_set_list),
+        ("reference/palettes", load_palette),
+        ("reference/instruments", load_instrument),
+        ("reference/takes", lambda path: read_take(path, load_piece("minuet"), ("minuet",))),
     ],
 )
 def test_the_examples_load(tmp_path, page, load):
-    examples = re.findall(r"```(?:toml|text)\n(.*?)```", text(DOCS / "reference" / f"{page}.md"), re.DOTALL)
+    examples = re.findall(r"```(?:toml|text)\n(.*?)```", text(DOCS / f"{page}.md"), re.DOTALL)
     assert examples
     for example in examples:
         (tmp_path / "example.toml").write_text(example, encoding="utf-8")

@@ -10,7 +10,7 @@ from rules.errors import SettingsError
 from rules.loading import PERIODS, load_piece, locate
 from tui import console
 
-SCORE_HELP = "a MusicXML, MIDI, MEI, Humdrum, .mus or .pdm file, or a bundled piece's name"
+SCORE_HELP = "a MusicXML, MuseScore, MIDI, MEI, Humdrum, ABC, .mus or .pdm file, or a bundled piece's name"
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
