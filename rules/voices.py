@@ -62,7 +62,7 @@ def voices_named(word: str, piece: Piece) -> list[int]:
         return [voice for part in word.split(",") for voice in voices_named(part, piece)]
     hands = [hand for hand in ("left", "right") if _hand(hand, piece)]
     names = [f"{number} ({name})" for number, name in enumerate(voice_names(piece), 1)]
-    choices = ", ".join(["melody", *hands, f"staff:1 to staff:{len(_staves(piece))}", *names])
+    choices = ", ".join(["all", "melody", *hands, f"staff:1 to staff:{len(_staves(piece))}", *names])
     raise SettingsError(f"there is no voice {word[:60]!r}; choose from {choices}")
 
 
@@ -78,6 +78,8 @@ def matching(word: str, piece: Piece) -> list[int]:
         n for n, t in numbered if spelled(t.name) == name
     ]:
         return found
+    if name == "all":
+        return [n for n, _ in numbered]
     if name in _HANDS:
         return _hand(_HANDS[name], piece)
     if kind in ("staff", "stave", "part") and count.isdecimal() and len(count) < 5:

@@ -75,3 +75,7 @@ def test_the_bundled_pieces_have_a_left_hand(name, left):
 def test_an_alto_who_shares_the_sopranos_staff_is_not_the_melody():
     hymn = scored(*(Track(name=name, part=1, sung=True) for name in ("Soprano", "Alto")), *piano(2, 1, 2))
     assert voices_named("melody", hymn) == [1]
+
+
+def test_all_is_every_voice():
+    assert voices_named("All", SONG) == [1, 2, 3, 4]

@@ -115,6 +115,6 @@ def _beat_q(word: str) -> float:
 def _assignment(word: str, flag: str) -> tuple[str, str]:
     voice, equals, value = word.rpartition("=")
     if not equals:
-        example = "alto=oboe" if flag == "sound" else "left=-6"
+        example = "alto=oboe or all=choir" if flag == "sound" else "left=-6"
         raise SettingsError(f"--{flag} {word}: write the voice first, as in {example}")
     return voice, value

@@ -83,7 +83,7 @@ class Forecast:
         return (
             [row for row in hands if row.numbers not in listed]
             + rows
-            + [melody] * (melody.numbers not in listed)
+            + [melody] * (melody.numbers not in listed and "Melody" not in names)
         )
 
     def column(self, time_ms: float) -> int:
