@@ -235,10 +235,6 @@ class Piece:
     reading: Reading = field(default=Reading(), compare=False)
 
     @property
-    def tempo_is_guess(self) -> bool:
-        return bool(self.tempos) and self.tempos[0].guessed
-
-    @property
     def length_ms(self) -> float:
         """The nominal time at which the last note ends."""
         return max((note.time_ms + note.length_ms for note in self.notes), default=0.0)

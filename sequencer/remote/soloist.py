@@ -37,7 +37,6 @@ class Soloist:
         self._held: set[int] = set()
         self._reviewing = threading.Lock()
         self._advised: Instrument | None = None
-        self.last_review: Review | None = None
         self._input: MidiInput | None = None
         if port is not None:
             self._input = MidiInput(port, self._receive, self._tell)
@@ -67,7 +66,7 @@ class Soloist:
             ]
             if not struck:
                 return None
-            self.last_review = found = review(self._part, struck, self._mode.timing.pace / now.tempo)
+            found = review(self._part, struck, self._mode.timing.pace / now.tempo)
             if self._timing_path and not self._mode.practice and found.fits:
                 self._learn(self._timing_path, found)
             return found
