@@ -24,6 +24,7 @@ from rules.loading import load_piece
 from rules.palettes.controls import MAIN_CONTROLS, TARGETS
 from rules.palettes.palette import Palette
 from rules.palettes.palette_file import EMOTIONS, emotion_pad, load_emotion, load_palette
+from rules.phrase_shapes import SHAPE_SETTINGS
 from rules.training.alignment.aligner import align
 from scores import bundled
 from scores.midi.played import played_notes
@@ -126,7 +127,9 @@ def pianists(shared: Path) -> None:
         "Explained, median:",
         *(f"{cue} {np.median([s.explained[cue] or 0 for s in studies]):.0%}" for cue in CUES),
     )
-    ks = np.abs([value for s in studies for name, value in s.values.items() if name not in MAIN])
+    ks = np.abs(
+        [value for s in studies for name, value in s.values.items() if name not in {*MAIN, *SHAPE_SETTINGS}]
+    )
     print(f"Largest k {ks.max():.2f}; the slowest fit took {slowest_s:.1f} s of CPU")
     evidences = [evidence_of(alignment, GENERIC, 0) for alignment in alignments]
     print("Mean r with one pianist, and spread over theirs:", *CUES)

@@ -14,6 +14,7 @@ from sequencer.following.timing import by_chord
 from sequencer.instruments.instrument import Instrument
 from sequencer.rehearsal import Rehearsal
 from sequencer.solo import Accompany, SoloNote, Timing
+from sequencer.timeline import SNAP_MS
 
 _TOO_LATE_MS = 250.0  # a note that the soloist has left this far behind, and that would be over, is left out
 _SKIP_MS = 1000.0  # of the score: over more than this we jump, rather than pass each place
@@ -127,6 +128,7 @@ class Accompanist(Transport):
             self.state, self._wake_ms = "playing", math.inf
         if (
             arrival.is_jump
+            or (self._has_let_go and arrival.position_ms < position_ms - SNAP_MS)  # we had played on too far
             or arrival.position_ms - position_ms > _SKIP_MS + _TOO_LATE_MS / self._follower.pace
         ):
             self._release_until(math.inf, now_ms)

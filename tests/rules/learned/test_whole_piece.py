@@ -56,3 +56,9 @@ def test_a_long_piece_is_heard_in_windows_as_if_whole(monkeypatch):
     for name, values in hearing.heard(context_of(score, SAMPLE)).items():
         assert values == approx(whole[name], abs=1e-4), name
     assert np.ptp(whole["level"]) > 0.01
+
+
+def test_the_model_keeps_the_mean_of_a_metronome_mark():
+    piece = compile_score(piano("mark"), model=SAMPLE)
+    deltas = [row.dt[piece.dt_columns.index("learned")] for row in piece.tempo_deltas]
+    assert any(deltas) and np.mean(deltas) == approx(0, abs=0.01)

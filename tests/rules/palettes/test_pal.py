@@ -136,3 +136,10 @@ def test_director_musices_own_palettes_load_whole(shared, name):
 def test_only_separate_clocks_are_lost_from_its_inegales_palette(shared):
     with pytest.warns(SettingsWarning, match=r"honour no-sync t \([^;]*\); melodic-sync nil \([^;]*\)$"):
         assert read_pal(shared / "data" / "dm" / "palettes" / "inegales.pal")["normalise-bars"] == 1
+
+
+def test_a_turn_of_one_is_a_count_of_notes_only_as_an_integer(read):
+    turns = [
+        read(palette(f"(phrase-arch 1 :phlevel 5 :turn {turn})"))["phrase-arch-5.turn"] for turn in (1, 1.0)
+    ]
+    assert turns[0] == 1 > turns[1] > 0.99

@@ -96,6 +96,8 @@ def test_a_book_gives_one_tune_at_a_time(tmp_path):
         assert pitches(read(tmp_path, BOOK, "a.abc")) == [60]
     with pytest.raises(ScoreError, match="1 First Reel, 2 Second Jig"):
         read(tmp_path, BOOK, "a.abc", movement=3)
+    with pytest.raises(ScoreError, match="could be"):
+        read(tmp_path, BOOK, "a.abc", movement="s")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])

@@ -185,3 +185,8 @@ def test_played_notes_are_left_as_they_are(tmp_path):
     path = tmp_path / "take.mid"
     path.write_bytes(smf(track(*press(0, 450, 60, 90), *press(500, 450, 62, 30, 3)), division=500))
     assert played_notes(path) == [PlayedNote(0, 450, 60, 90, 1), PlayedNote(500, 950, 62, 30, 3)]
+
+
+def test_channel_pressure_has_one_data_byte(tmp_path):
+    score = read_midi(tmp_path, track((240, "d0 40"), *SCALE))
+    assert timing(score) == SCALE_TIMING and [midi.data for midi in score.midi] == [b"\xd0\x40"]

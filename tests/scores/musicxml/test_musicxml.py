@@ -217,6 +217,7 @@ def test_pedal_marks_change_and_never_stay_down(tmp_path):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*chord symbols guide")
 def test_chord_symbols_and_key_signatures(tmp_path):
     def symbol(step, alter, kind):
         root = f"<root><root-step>{step}</root-step><root-alter>{alter}</root-alter></root>"

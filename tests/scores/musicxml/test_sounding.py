@@ -59,6 +59,9 @@ def test_a_repeat_sign_over_two_bars(tmp_path):
 def test_a_hidden_tempo_gives_way_only_to_a_printed_one_far_from_it(tmp_path):
     with pytest.warns(ScoreWarning, match="bar 1: .*tempo"):
         far = read_bars(tmp_path, metronome("eighth", 84, 'tempo="168"') + notes("C4 D4"), qpm=None)
+    with pytest.warns(ScoreWarning, match="tempo"):
+        slow = read_bars(tmp_path, metronome("half", 60, 'tempo="60"') + notes("C4 D4"), qpm=None)
+    assert slow.tempos[0].quarter_ms == 500
     near = read_bars(tmp_path, metronome("quarter", 80, 'tempo="100"') + notes("C4 D4"), qpm=None)
     assert [score.tempos[0].quarter_ms for score in (far, near)] == approx([60_000 / 42, 600])
 

@@ -186,3 +186,13 @@ def test_the_place_shown_is_the_one_heard_on_a_late_instrument():
 
 def test_an_empty_piece_ends():
     assert Run(piece()).finish().snapshot.state == "ended"
+
+
+@pytest.mark.parametrize(("instrument", "depth", "soft"), [("generic", 127, []), ("pianoteq", 80, [127])])
+def test_our_half_and_soft_pedal_go_only_to_an_instrument_that_has_them(instrument, depth, soft):
+    pedals = Pedal(0.0, 80, 1, True), Pedal(0.0, 127, 1, True, soft=True)
+    run = Run(scale(4, pedals=pedals), instrument=instrument, options={"pedal": "auto"}).finish()
+    assert [[value for _, value in pedal_moves(run.messages, n) if value] for n in (64, 67)] == [
+        [depth],
+        soft,
+    ]

@@ -173,3 +173,34 @@ def test_afterwards_it_plays_every_part_again():
     run = Run(duet(), Accompany("Tune")).at(100, SoloNote(TUNE[0], 64)).at(200, SoloNote(TUNE[0], 0))
     run.at(300, c.Stop(), replace(Accompany("Tune"), part=None), c.Play()).finish()
     assert len(run.sounds) == 81
+
+
+def test_a_flood_is_not_followed_even_if_its_notes_are_right():
+    pitches = tune(100)
+    run = follow(duet(pitches), played(range(100), beat_ms=2, pitches=pitches))
+    assert max(beats_of(run)) < 50
+
+
+def test_one_note_long_before_the_entry_does_not_cut_the_interlude_short():
+    rows = played(range(8)) + played([24], 6500) + played(range(24, 40), 15_400)
+    assert beats_of(follow(duet(rests=range(8, 24)), rows)) == list(ALL)
+
+
+def test_after_a_stop_it_goes_on_with_them_at_the_old_tempo():
+    music = duet(more=[note(6250, 20, 100, voice=1)])
+    run = follow(music, played(range(12)) + played(range(12, 40), 20_000))
+    assert [s.on_ms for s in run.sounds if s.pitch == 20][-1] == approx(20_300, abs=10)
+
+
+def test_a_habit_of_lingering_on_each_downbeat_is_forecast():
+    onsets_ms = [1000 + 600 * n + 100 * ((n + 3) // 4) for n in ALL]
+    run = follow(
+        duet(), [(ms, pitch, 500, 64) for ms, pitch in zip(onsets_ms, TUNE, strict=True)], latency_ms=250
+    )
+    early_ms = [onsets_ms[n] - 250 - run.onsets[n] for n in (5, 37)]
+    assert early_ms[0] > 70 > early_ms[1] > 0
+
+
+def test_practice_goes_back_with_a_pupil_who_starts_again():
+    run = follow(duet(), played(range(14)) + played(range(4, 12), 13_000), practice=True)
+    assert beats_of(run)[-4:] == [8, 9, 10, 11]

@@ -162,6 +162,14 @@ def test_listeners_share_an_input_that_opens_only_once_and_get_only_whole_channe
     assert (first, second, midi.clients) == ([NOTE], [NOTE, NOTE], [])
 
 
+def test_programs_and_channel_pressure_are_whole_at_two_bytes(midi):
+    keys, heard = midi.plug("Keys"), []
+    with closing(MidiInput("keys", lambda data, _: heard.append(data), print)):
+        keys.play(b"\xd0\x40", b"\xc0\x01", b"\xa0\x3c\x40", NOTE)
+        eventually(lambda: NOTE in heard)
+    assert [len(data) for data in heard] == [2, 2, 3, 3]
+
+
 def test_an_input_tells_when_it_goes_and_is_heard_again_when_it_is_back(midi):
     keys, heard, news = midi.plug("Keys"), [], []
     with closing(MidiInput("keys", lambda data, _: heard.append(data), news.append)):

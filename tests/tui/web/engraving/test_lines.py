@@ -1,4 +1,5 @@
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
@@ -80,3 +81,13 @@ def test_other_formats_are_engraved_too(tmp_path, name, text):
 def test_a_tone_is_spelled_by_its_key():
     assert " ".join(tone_in_key(pitch, 0) for pitch in range(60, 72)) == "C C# D Eb E F F# G G# A Bb B"
     assert tone_in_key(61, -4) == "Db" and tone_in_key(70, 5) == "A#"
+
+
+def test_notes_are_lit_at_the_pace_that_the_model_chose(tmp_path):
+    (tmp_path / "a.krn").write_text(
+        "**kern\t**kern\n*M2/4\t*M2/4\n" + "=\t=\n2C\t4e\n.\t4g\n" * 40 + "*-\t*-\n"
+    )
+    piece, lines = engraved(tmp_path / "a.krn", model=Path(__file__).parents[3] / "samples" / "model-v2.npz")
+    assert piece.tempos[0].quarter_ms > 620
+    lit = {index: start for line in lines for _, index, start, _ in line["notes"]}
+    assert [lit.get(n) for n in range(120)] == pytest.approx([n.time_ms for n in piece.notes], abs=0.1)
