@@ -6,6 +6,7 @@ from pytest import approx
 
 from pdmfile.piece import Fermata, Pedal
 from sequencer import commands as c
+from sequencer.following.flood import Flood
 from sequencer.solo import Accompany, SoloNote
 from tests.making import Run, left_down, note, piece, rehearse
 from tests.sequencer.following.duets import (
@@ -175,14 +176,14 @@ def test_afterwards_it_plays_every_part_again():
     assert len(run.sounds) == 81
 
 
-def test_a_flood_is_not_followed_even_if_its_notes_are_right():
-    pitches = tune(100)
-    run = follow(duet(pitches), played(range(100), beat_ms=2, pitches=pitches))
-    assert max(beats_of(run)) < 50
+def test_a_flood_is_more_notes_than_hands_could_play():
+    quick, flood = Flood(), Flood()
+    assert not any(quick.is_on(10 * n) for n in range(200))
+    assert [flood.is_on(2 * n) for n in range(200)].index(True) < 50 and not flood.is_on(2000)
 
 
 def test_one_note_long_before_the_entry_does_not_cut_the_interlude_short():
-    rows = played(range(8)) + played([24], 6500) + played(range(24, 40), 15_400)
+    rows = played(range(8)) + played([24], 12_000) + played(range(24, 40), 15_400)
     assert beats_of(follow(duet(rests=range(8, 24)), rows)) == list(ALL)
 
 
