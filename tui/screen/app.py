@@ -120,8 +120,9 @@ class AgogicApp(App[None], inherit_bindings=False):
         """Keys are obeyed here as they come, since the widgets' queues would delay and reorder them."""
         if not isinstance(event, events.Key | events.Paste):
             await super().on_event(event)
-        elif self.screen_stack and not self.exits.leaving:
-            self._take(event)
+        else:
+            if self.screen_stack and not self.exits.leaving:
+                self._take(event)
             self._keys_taken += isinstance(event, events.Key)
             self.controller.wake()
 
@@ -141,7 +142,8 @@ class AgogicApp(App[None], inherit_bindings=False):
 
     def _take_at_once(self, event: events.Key) -> bool:
         """On the input thread, so that a tap waits for no frame. An earlier key might open a dialog."""
-        in_turn = self._keys_passed <= self._keys_taken and self.screen_stack[-1:] == [self.main]
+        screens = self.screen_stack  # none yet, for a key that was typed ahead
+        in_turn = self._keys_passed <= self._keys_taken and bool(screens) and screens[-1] is self.main
         key = event.key.lower() if in_turn else ""
         if not self._repeats.passes(key, event.time):
             if (due_s := self._repeats.due_s) < math.inf:

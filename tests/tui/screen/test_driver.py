@@ -4,6 +4,9 @@ import pytest
 from textual import events
 from textual.app import App
 
+from tui.cli import build_parser
+from tui.running.live_run import LiveRun
+from tui.screen.app import AgogicApp
 from tui.screen.driver import driver_class
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has another driver")
@@ -35,3 +38,13 @@ def test_a_click_is_in_cells_where_the_terminal_knows_no_pixels(pixels, click, l
 def test_a_key_that_is_taken_at_once_does_not_reach_the_app():
     messages, _ = fed("atb", lambda key: key.key == "t")
     assert [message.key for message in messages] == ["a", "b"]
+
+
+def test_a_key_that_comes_before_the_first_screen_does_no_harm():
+    live_run = LiveRun(build_parser("play").parse_args(["play", "example", "--out", "none"]))
+    try:
+        live_run.prepare(touring=False)
+        messages, _ = fed("\tt", AgogicApp(live_run)._take_at_once)
+    finally:
+        live_run.close()
+    assert [message.key for message in messages] == ["tab", "t"]
