@@ -8,6 +8,7 @@ from collections.abc import Iterator
 _HIDDEN = 0xD800
 _SPECIAL = ";,$\\ "
 _ESCAPE = re.compile(r"\\([;,$\\ ])")
+_PLAIN_WORD = re.compile(r"[A-Za-z0-9_+.-]*")
 _CODE = re.compile(r"\\x\{([0-9a-f]{1,5})\}")
 _REVEAL = {_HIDDEN + ord(c): c for c in _SPECIAL}
 
@@ -31,6 +32,8 @@ def _character(code: int) -> str:
 
 def word(text: str) -> str:
     """Return text as a single word."""
+    if _PLAIN_WORD.fullmatch(text):
+        return text
     return "".join(
         "\\" + c if c in _SPECIAL else c if c.isprintable() else f"\\x{{{ord(c):x}}}" for c in text
     )
@@ -38,6 +41,8 @@ def word(text: str) -> str:
 
 def name(text: str) -> str:
     """Return text as words, with single inner spaces left bare as Director Musices has them."""
+    if " " not in text:
+        return word(text)
     parts = text.split(" ")
     return " ".join(map(word, parts)) if all(parts) else word(text)
 

@@ -49,7 +49,7 @@ class _Spellings(dict[float, str]):
 
 
 def _message(*words: object) -> str:
-    return " ".join(str(word) for word in words if word != "")
+    return " ".join([str(word) for word in words if word != ""])
 
 
 def _header(piece: Piece) -> Iterator[str]:
@@ -111,8 +111,12 @@ def _events(piece: Piece) -> Iterator[tuple[float, str]]:
         if len(row) != len(names):
             raise ValueError(f"a {kind} row at {time_ms} ms has {len(row)} values for {len(names)} columns")
         width = len(_STANDARD[kind])
-        parts = (kind, row[:width]), ("X" + kind, row[width:])
-        return [(time_ms, f"{keyword} {' '.join(map(spell, part))}") for keyword, part in parts if part]
+        standard = time_ms, f"{kind} {' '.join(map(spell, row[:width]))}"
+        return (
+            [standard, (time_ms, f"X{kind} {' '.join(map(spell, row[width:]))}")]
+            if row[width:]
+            else [standard]
+        )
 
     yield from ((bar.time_ms, f"BAR {bar.number}") for bar in piece.bars)
     yield from ((meter.time_ms, f"TIMESIG {meter.beats} {meter.unit}") for meter in piece.meters)

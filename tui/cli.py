@@ -1,5 +1,7 @@
 """The `agogic` command: finding the subcommand, and turning a user's mistakes into a line or two."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -14,6 +16,7 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     # A pool of threads would slow the start and compete with the scheduler.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # or the last collection would walk a whole piece, for nothing
     words = joined(sys.argv[1:] if argv is None else argv)
     try:
         return _run(words or ["play"])
