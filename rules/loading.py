@@ -122,15 +122,13 @@ def save_piece(
 ) -> None:
     """Write what `load_piece` returns as a .pdm file, without spelling it out again after the cache has."""
     from pdmfile.writer import write_pdm
-    from scores.reading import collector_paused
 
-    with collector_paused():
-        piece, data = _compiled(locate(source), reading, model, dm, progress)
-        if data is None:
-            write_pdm(piece, output)
-        else:
-            with replacing(output) as draft:
-                draft.write_bytes(data)
+    piece, data = _compiled(locate(source), reading, model, dm, progress)
+    if data is None:
+        write_pdm(piece, output)
+    else:
+        with replacing(output) as draft:
+            draft.write_bytes(data)
 
 
 def _compiled(

@@ -1,6 +1,7 @@
 """From a score to a piece: its notes, and what each rule would do to them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from pdmfile import piece
@@ -72,6 +73,7 @@ def compile_context(context: Context, *, dm: bool = False) -> piece.Piece:
     return as_director_musices(whole) if dm else with_rule_data(with_signs(whole, score), context)
 
 
+@lru_cache(maxsize=256)  # a chord's notes share their times, and a piece has few lengths
 def _ms(time_ms: float) -> float:
     return tidy(time_ms, TIME_DECIMALS)
 

@@ -4,6 +4,7 @@ These add to the inputs of the small networks. As there, a feature whose meaning
 """
 
 from itertools import chain
+from statistics import median
 
 import numpy as np
 
@@ -129,7 +130,7 @@ def _steps(context: Context) -> Inputs:
         now
     ]  # a printed one is not questioned
     yield "tempo against its passage", (slowness - steps.nearby(slowness, 8000)) * unprinted
-    yield "tempo against the piece", (slowness - np.median(slowness)) * unprinted
+    yield "tempo against the piece", (slowness - median(slowness.tolist())) * unprinted
     yield "tempo changes next", (shifted(slowness, 1) - slowness).clip(-0.3, 0.3)
 
 

@@ -133,6 +133,8 @@ def _numbers(arrays: Arrays, name: str, shape: tuple[int, ...]) -> Table:
         raise SettingsError(
             f"{name} must be {' × '.join(map(str, shape)) or 'one'} number{'s' * bool(shape)}"
         )
-    if not (np.abs(array.astype(np.float64)) <= MAX_VALUE).all():
+    with np.errstate(over="ignore"):
+        table = array.astype(np.float32)
+    if not (np.abs(table) <= MAX_VALUE).all():
         raise SettingsError(f"{name} holds NaN, infinity or a number beyond {MAX_VALUE:g}")
-    return array.astype(np.float32)
+    return table

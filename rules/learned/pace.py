@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -102,7 +103,7 @@ def _writing(
         "mean step": float(gaps.mean()),
         "notes sounding": math.log(length_q.sum() / gaps_q.sum()),
         "chords": float((sizes >= 3).mean()),
-        "harmonic rhythm": _turnover(onset_q, length_q, pitch, 4 * math.exp(np.median(gaps))),
+        "harmonic rhythm": _turnover(onset_q, length_q, pitch, 4 * math.exp(median(gaps.tolist()))),
         "note values": _variety(length_q),
         "beat": math.log(beat_q(bar)),
         "range": float(pitch.std()),

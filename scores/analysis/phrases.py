@@ -107,6 +107,8 @@ def _cheapest(boundaries: list[Boundary], fixed: set[float], size: Size, metrica
             earliest += 1
         total, link = math.inf, earliest
         for option in range(earliest, index):
+            if totals[option] >= total:  # no cost is negative
+                continue
             start_ms, usual_ms, position, bar = starts[option]
             cost = SIZE_COST * math.log2((end_ms - start_ms) / usual_ms) ** 2
             if metrical and totals[option] + cost < total:

@@ -109,7 +109,8 @@ def _safe_text(data: bytes, path: Path) -> str:
         raise ScoreError(f"{path}: the file is empty")
     if "<!ENTITY" in text:
         raise ScoreError(f"{path}: declares XML entities, which are never expanded; export it again")
-    check_count(path, text.count("<") - text.count("</"), MAX_ELEMENTS, "XML elements")
+    if len(text) > MAX_ELEMENTS:
+        check_count(path, text.count("<") - text.count("</"), MAX_ELEMENTS, "XML elements")
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
     for character in _CONTROL_CHARACTERS:  # XML forbids them, yet lyrics hold them
         text = text.replace(character, " ")
