@@ -4,7 +4,8 @@
 
 CHECKOUT holds release 486a6c9, and PYTHON has its dependencies. Each run is a new process with an empty
 cache, but for the second start. A start runs from `agogic play SCORE --no-tui --out raw:FIFO` to the first
-note-on in the pipe. Each figure is the best of the rounds. It exits with 1 if one is over its limit.
+note-on in the pipe. Each figure is the best of the rounds, but the share of the release's time is the median
+of neighbouring runs, since a machine's speed drifts. It exits with 1 if a figure is over its limit.
 """
 
 import argparse
@@ -17,6 +18,7 @@ import tempfile
 import time
 import zipfile
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -138,11 +140,9 @@ def main() -> int:
         once = shown("first compile", [pair[0] for pair in costs])
         share = 0.0
         if args.base:
-            base = shown("first compile, 486a6c9", [pair[1] for pair in costs])
-            share = once.cpu_s / base.cpu_s
-            print(
-                f"  {once.wall_s / base.wall_s:.2f} of its time, {share:.2f} of its CPU (limit {MAX_SHARE})"
-            )
+            shown("first compile, 486a6c9", [pair[1] for pair in costs])
+            share = median(new.wall_s / old.wall_s for new, old in costs)
+            print(f"  {share:.2f} of its time (limit {MAX_SHARE})")
         first_s, second_s = map(min, zip(*(ours.starts_s(score) for _ in rounds), strict=True))
         print(f"first note: {first_s:.2f} s at the first start, {second_s:.2f} s at the second")
         long = lengthened(score, folder)

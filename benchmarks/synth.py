@@ -2,9 +2,9 @@
 
     python benchmarks/synth.py [SOUNDFONT] [--score=SCORE]...
 
-Times are CPU time. FluidSynth's start-up is measured on one note, and taken off its speed; ours includes
-reading the samples. The worst block is that of the live stream, room included, while every block starts a
-note and so steals voices. A block's time is the least of three equal runs, which leaves out other programs.
+Times are CPU time. Both players' speeds include reading the samples that the piece needs, and no others.
+The worst block is that of the live stream, room included, while every block starts a note and so steals
+voices. A block's time is the least of three equal runs, which leaves out other programs.
 """
 
 import gc
@@ -112,8 +112,8 @@ def main():
     scores = [word.removeprefix("--score=") for word in sys.argv if word.startswith("--score=")]
     pieces |= {Path(score).name: messages_of(score) for score in scores or ("traumerei", "bach-prelude")}
     for name, messages in pieces.items():
-        peer = fluidsynth(messages, bank)
-        theirs = peer.sound.shape[1] / RATE_HZ / (peer.cpu_s - start_up.cpu_s)
+        peer = fluidsynth(messages, bank, "-o", "synth.dynamic-sample-loading=1")
+        theirs = peer.sound.shape[1] / RATE_HZ / peer.cpu_s
         print(f"  {name:32}{speed(messages, bank):6.0f}{theirs:6.0f}{speed(messages, None):6.0f}")
     print(f"A block's share of its 10 ms with {MAX_VOICES} voices: median, worst")
     for name, programs in (("piano", (0,)), ("orchestra", ORCHESTRA)):
