@@ -82,6 +82,11 @@ def playings_of(path: Path, written: Sequence[Note]) -> dict[str, Playing]:
     return {pianist: Playing(*table) for pianist, table in played.items()}
 
 
+def pianists_in(path: Path) -> int:
+    with gzip.open(path.with_suffix(".csv.gz"), "rt") as file:
+        return len({note["pianist"] for note in csv.DictReader(file)})
+
+
 def pedals_of(path: Path) -> dict[str, np.ndarray]:
     """By pianist, rows of the time in ms and the depths of the sustain and soft pedals."""
     moves = defaultdict(lambda: [(-np.inf, 0.0, 0.0)])

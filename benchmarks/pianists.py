@@ -16,7 +16,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from corpus import FIRST, SHARED, pedals_of, playings_of, score_files, split
+from corpus import FIRST, SHARED, pianists_in, playings_of, score_files, split
 
 from rules.catalogue import Side
 from rules.compiling.compiler import compile_context
@@ -92,7 +92,7 @@ def main() -> None:
     args, flags = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as folder:
         (renders := args.keep or Path(folder)).mkdir(exist_ok=True)
-        report([path for path in split()[args.part] if len(pedals_of(path)) >= args.least], flags, renders)
+        report([path for path in split()[args.part] if pianists_in(path) >= args.least], flags, renders)
 
 
 if __name__ == "__main__":
