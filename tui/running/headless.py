@@ -149,6 +149,7 @@ class _Monitor:
         resume = self._session.snapshot.state in UNDER_WAY or bool(self._session.report.fault)
         self._session.send(c.Pause())
         self._session.sync()
-        os.kill(os.getpid(), signal.SIGSTOP)
+        if sys.platform != "win32":
+            os.kill(os.getpid(), signal.SIGSTOP)
         self._session.send(*[c.Play(at_once=True)] * resume)
         self._session.sync()
