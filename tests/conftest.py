@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,14 @@ from tests.live import HELD, Fifo, eventually, start
 from tui.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heeded_signals():
+    """Under nohup or in a background job some signals are ignored, and our processes would inherit that."""
+    for name in ("SIGINT", "SIGHUP", "SIGQUIT", "SIGTSTP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # unlike SIG_IGN, a handler is not inherited
 
 
 @pytest.fixture(scope="session")

@@ -94,9 +94,11 @@ def solve(problem: Problem, centre: Mapping[str, float], start: Mapping[str, flo
         if np.abs(values - before).max() < _SETTLED and _COOLING**turn < 0.01:
             break
     # Rounding to whole velocities is not random, and must not pass for a rule.
-    unmoved = np.array(
-        [value if n in _SPREADS else centre[n] for n, value in zip(names, values, strict=True)]
-    )
+    main = np.array([name in _SPREADS for name in names])
+    unmoved = np.where(main, values, middle)
+    pull = (middle - unmoved) / spreads**2 - slopes @ (weights * problem.residuals(unmoved))
+    unmoved[main] += np.linalg.solve(curvature[main][:, main], pull[main])  # they made up for those rules
+    unmoved = np.clip(unmoved, low, high)
     floors = np.concatenate([np.full(rows.count, rows.floor) for rows in problem.rows])
     if (np.abs(problem.residuals(unmoved)) < _WITHIN_ROUNDING * floors).all():
         values = unmoved

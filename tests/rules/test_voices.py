@@ -59,7 +59,7 @@ def test_a_word_finds_its_voices(music, word, voices):
 @pytest.mark.parametrize("word", ["staff:3", "staff:0", "alto", "", "5", "left,"])
 def test_an_unknown_voice_lists_the_choices(word):
     with pytest.raises(
-        SettingsError, match=r"choose from melody, left, right, staff:1 to staff:2, 1 \(Right"
+        SettingsError, match=r"choose from all, melody, left, right, staff:1 to staff:2, 1 \(Right"
     ):
         voices_named(word, SOLO)
 
