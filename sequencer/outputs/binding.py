@@ -3,17 +3,22 @@
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from sequencer.errors import OutputError
 
 CORE_MIDI, WINDOWS, ALSA, JACK = "MACOSX_CORE", "WINDOWS_MM", "LINUX_ALSA", "UNIX_JACK"
 SYSTEM_NAMES = {CORE_MIDI: "CoreMIDI", WINDOWS: "Windows MIDI", ALSA: "ALSA", JACK: "JACK"}
-_LISTINGS = 8  # tries at a list of ports that holds still
+_LISTINGS = 12  # tries at a list of ports that holds still,
+_ALIKE = 3  # which means this many in a row that agree
+_OPENINGS = 40  # tries at opening a port while the list moves,
+_BACK_OFF_S = 0.0005  # each after a longer wait, so as not to keep in step with what moves it
 _quieting = threading.RLock()
 
 
@@ -104,27 +109,33 @@ class Client:
 
     def names(self) -> list[str]:
         """RtMidi lists by index, and the indices shift whenever any program's port comes or goes."""
-        names = self._listing()
+        listings: list[list[str]] = []
         for _ in range(_LISTINGS):
-            before, names = names, self._listing()
-            if names == before and all(names):
-                break
-        return names
+            listings.append(names := self._listing())
+            if listings[-_ALIKE:] == [names] * _ALIKE and all(names):
+                return names
+        return list(dict.fromkeys(chain(*reversed(listings))))  # any one of them may have skipped a port
 
     def open(self, full_name: str, own_name: str) -> None:
-        for _ in range(_LISTINGS):
-            if full_name not in (names := self.names()):
-                raise OutputError("it has gone")
+        """A fault is believed only while the list of ports holds still, since they are opened by index."""
+        moved = False
+        for attempt in range(1, _OPENINGS + 1):
             with quiet():
+                names = self._listing()
                 try:
-                    self._call(self._raw.open_port, names.index(full_name), own_name)
+                    if full_name not in names:
+                        raise OutputError("it has gone")
+                    self._call(self._raw.open_port, index := names.index(full_name), own_name)
                 except OutputError:
-                    if self._listing() == names:
+                    moved = moved or not all(names) or self._listing() != names
+                    if attempt == (_OPENINGS if moved else _ALIKE):
                         raise
                 else:
-                    if self._name(names.index(full_name)) == full_name:
+                    if self._name(index) == full_name:
                         return
-                self._raw.close_port()  # the index may have been another port's by then
+                    moved = True
+                self._raw.close_port()
+            time.sleep(attempt * _BACK_OFF_S)
         raise OutputError("the list of ports keeps changing")
 
     def open_virtual(self, own_name: str) -> None:
@@ -145,7 +156,8 @@ class Client:
             self._raw.delete()
 
     def _listing(self) -> list[str]:
-        return [self._name(index) for index in range(self._raw.get_port_count())]
+        names = [self._name(index) for index in range(self._raw.get_port_count())]
+        return names + [""] * (self._raw.get_port_count() != len(names))  # a blank shows that it moved
 
     def _name(self, index: int) -> str:
         """Empty for a port that has just gone."""

@@ -62,19 +62,19 @@ class Client:
 
     def name_bytes(self, index):
         self.system.meanwhile.pop("name", bool)()
-        if index >= self.get_port_count():
+        if index >= len(devices := self.system.listed()):
             self.fail("error looking for port name")
             return b""
-        return self.system.listed()[index].name + (b" %d" % index) * (self.system.api == binding.WINDOWS)
+        return devices[index].name + (b" %d" % index) * (self.system.api == binding.WINDOWS)
 
     def open_port(self, index, own_name):
         self.system.meanwhile.pop("open", bool)()
-        if index >= self.get_port_count():
+        if index >= len(devices := self.system.listed()):
             self.fail("the 'portNumber' argument is invalid")
-        elif self.system.api == binding.WINDOWS and self.system.listed()[index].clients:
+        elif self.system.api == binding.WINDOWS and devices[index].clients:
             self.fail("error creating Windows MM MIDI output port")
         else:
-            self.device = self.system.listed()[index]
+            self.device = devices[index]
             self.device.clients.append(self)
 
     def send_message(self, data):

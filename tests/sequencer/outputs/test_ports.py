@@ -5,11 +5,13 @@ import sys
 import threading
 import time
 from contextlib import closing
+from random import Random
 
 import pytest
 
 from sequencer import OutputError
 from sequencer.outputs import binding
+from sequencer.outputs.link import Link
 from sequencer.outputs.midi_input import MidiInput
 from sequencer.outputs.midi_system import list_ports, same_device
 from sequencer.outputs.port import Port, Virtual
@@ -81,6 +83,22 @@ def test_another_programs_port_may_go_at_any_moment(midi, moment, last):
     port.send([NOTE])
     assert piano.received == [NOTE]
     assert not (organ and organ.clients)
+
+
+def test_a_port_is_found_though_another_comes_and_goes_during_every_listing(midi, monkeypatch):
+    midi.api = binding.ALSA
+    piano, chance, listed = midi.plug("Piano:in 129:0"), Random(0), midi.listed
+    other = midi.plug("Other:in 128:0")
+
+    def restless():
+        if chance.random() < 0.2:
+            midi.devices[:] = [piano] if other in midi.devices else [other, piano]
+        return listed()
+
+    monkeypatch.setattr(midi, "listed", restless)
+    for _ in range(300):
+        assert "Piano:in" in [port.name for port in list_ports()]
+        Link("piano").close()
 
 
 def test_a_busy_port_is_called_busy_and_leaves_no_client_behind(midi):
