@@ -14,6 +14,7 @@ from scores.midi.smf import CONTROL, DEFAULT_QUARTER_MS, NOTE_OFF, NOTE_ON, TEMP
 from scores.model import TempoOrigin
 
 _SILENCERS = (120, 123)  # all sound off, all notes off
+_EXPRESSION, _FULL = 11, 127
 _UNENDED_Q = 4.0  # the longest that a note with no note-off is held
 
 
@@ -25,6 +26,7 @@ class PlayedNote:
     velocity: int
     channel: int  # 1 to 16
     cents: tuple[float, float] = (0.0, 0.0)  # its channel's pitch bend as it starts and as it ends
+    expression: int = _FULL  # its channel's controller 11 as it starts
 
 
 @dataclass(slots=True)
@@ -43,14 +45,16 @@ def played_notes(path: str | os.PathLike[str]) -> list[PlayedNote]:
     """Return a MIDI file's notes in order of onset, with nothing tidied. Raises ScoreError."""
     path = Path(path)
     smf = parse_smf(read_bytes(path), path)
-    clock, bends = tempo_map(smf), _bends(smf)
+    clock, bends, expressions = tempo_map(smf), _bends(smf), _expressions(smf)
 
     def played(press: Press) -> PlayedNote:
         own = bends[press.channel]
         first = own[bisect_right(own, press.onset_q, key=itemgetter(0)) - 1]
         last = own[bisect_left(own, press.end_q, key=itemgetter(0)) - 1]
-        times_ms = clock.ms(press.onset_q), clock.ms(press.end_q)
-        return PlayedNote(*times_ms, press.pitch, press.velocity, press.channel, (first[1], last[1]))
+        moves = expressions[press.channel]
+        expression = moves[bisect_right(moves, press.onset_q, key=itemgetter(0)) - 1][1]
+        times_ms, cents = (clock.ms(press.onset_q), clock.ms(press.end_q)), (first[1], last[1])
+        return PlayedNote(*times_ms, press.pitch, press.velocity, press.channel, cents, expression)
 
     return [played(press) for press in presses(smf, path)]
 
@@ -63,6 +67,14 @@ def _bends(smf: Smf) -> defaultdict[int, list[tuple[float, float]]]:
             cents = ((data[1] << 7 | data[0]) / 0x2000 - 1) * 200
             bends[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, cents))
     return bends
+
+
+def _expressions(smf: Smf) -> defaultdict[int, list[tuple[float, int]]]:
+    moves: defaultdict[int, list[tuple[float, int]]] = defaultdict(lambda: [(-1.0, _FULL)])
+    for tick, _, status, data in smf.events:
+        if status & 0xF0 == CONTROL and data[0] == _EXPRESSION:
+            moves[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, data[1]))
+    return moves
 
 
 def tempo_map(smf: Smf) -> Clock:

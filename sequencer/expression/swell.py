@@ -24,6 +24,10 @@ LOWEST_DB = -40.0
 STEP_MS = 40.0
 
 
+def expression_db(value: int) -> float:
+    return 40 * math.log10(max(1, value) / FULL)
+
+
 class _Curve:
     """One voice's hairpins."""
 
@@ -120,7 +124,7 @@ class Swell:
                     level_db for _, level_db in notes
                 )
                 held = self._hold(channel, longest, position_ms, rise_db * swells, ROOM_DB * swells, spare_db)
-                lifts_db[channel] = -40 * math.log10(held.value / FULL)
+                lifts_db[channel] = -expression_db(held.value)
         return lifts_db
 
     def follow(self, position_ms: float, weights: Weights, sent: Mapping[int, int]) -> list[bytes]:

@@ -12,6 +12,7 @@ from pdmfile.piece import Note
 from rules.onset import imprecision
 from rules.training.alignment.aligner import Alignment
 from sequencer.events import Played
+from sequencer.expression.swell import expression_db
 from sequencer.fitting.solver import Floats
 from sequencer.instruments.instrument import Instrument
 from sequencer.timeline import Timeline
@@ -50,9 +51,8 @@ def evidence_of(alignment: Alignment, instrument: Instrument, seed: int) -> Evid
         if at is not None:
             key = alignment.played[at]
             onset_ms = key.onset_ms + instrument.travel_ms(key.pitch, key.velocity)
-            played.append(
-                Played(index, key.pitch, onset_ms, key.offset_ms, level_db(key.velocity), key.velocity, 0.0)
-            )
+            heard_db = level_db(key.velocity) + expression_db(key.expression) * instrument.controllers
+            played.append(Played(index, key.pitch, onset_ms, key.offset_ms, heard_db, key.velocity, 0.0))
             notes.append(note)
             strokes.append(at)
     uses = Counter(strokes)

@@ -95,7 +95,8 @@ def solve(problem: Problem, centre: Mapping[str, float], start: Mapping[str, flo
             break
     # Rounding to whole velocities is not random, and must not pass for a rule.
     main = np.array([name in _SPREADS for name in names])
-    unmoved = np.where(main, values, middle)
+    unmoved = middle.copy()
+    unmoved[main] = values[main]
     pull = (middle - unmoved) / spreads**2 - slopes @ (weights * problem.residuals(unmoved))
     unmoved[main] += np.linalg.solve(curvature[main][:, main], pull[main])  # they made up for those rules
     unmoved = np.clip(unmoved, low, high)

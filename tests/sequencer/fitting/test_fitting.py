@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from pdmfile.piece import SwellPoint
 from rules.loading import load_piece
 from rules.palettes.controls import MAIN_CONTROLS, NEUTRAL
 from rules.palettes.palette import Palette
@@ -78,6 +79,15 @@ def test_the_lead_is_found_with_its_sign_even_without_chords(recording, lead, ch
     piece = replace(piece, notes=tuple(note for note in piece.notes if chords or note.melody))
     found = studied(piece, recording(piece, OWN.updated({"lead": lead}, {})))
     assert found.values["lead"] == pytest.approx(lead, abs=0.2)
+
+
+def test_a_swelling_voice_is_read_at_the_level_that_is_heard(recording):
+    piece = piece_named("minuet")
+    violins = tuple(replace(track, program=41) for track in piece.tracks)
+    piece = replace(piece, tracks=violins, swells=(SwellPoint(0.0, 0.0, 0),))
+    played = recording(piece, OWN.updated({"swell.level": 1}, {}))
+    assert max(note.expression for note in played) < 127
+    assert_recovered(studied(piece, played), {name: OWN.values[name] for name in ("tempo", "level", "lead")})
 
 
 @pytest.mark.parametrize("name", EMOTIONS)
