@@ -14,6 +14,11 @@ from tui.cli import main
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def pytest_collection_modifyitems(items):
+    """The emulated machine takes minutes, so it starts first, while other workers take the rest."""
+    items.sort(key=lambda item: item.path.name != "test_alsa.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def heeded_signals():
     """Under nohup or in a background job some signals are ignored, and our processes would inherit that."""

@@ -36,10 +36,8 @@ def play_headless(live_run: LiveRun) -> int:
         if live_run.is_waiting:
             monitor.until_started()
         monitor.until_over()
-        if review := remotes.end_accompanying():
-            from tui.reports.review_text import review_lines
-
-            print(*review_lines(review), sep="\n", flush=True)
+        remotes.end_accompanying()
+        remotes.print_review()
         if index + 1 < len(live_run.slots):
             monitor.linger(_BETWEEN_PIECES_S)
         elif session.report.output == SYNTH:

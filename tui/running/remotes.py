@@ -27,6 +27,7 @@ class Remotes:
         self.osc: OscServer | None = None
         self.web: MusicStand | None = None
         self.soloist: Soloist | None = None
+        self._review: Review | None = None
 
     @property
     def can_steer(self) -> bool:
@@ -70,10 +71,18 @@ class Remotes:
         self.end_accompanying()
         self.soloist = Soloist(self._session, mode, port, timing)
 
-    def end_accompanying(self) -> Review | None:
-        """Return a review of the notes that have had none."""
+    def end_accompanying(self) -> None:
         soloist, self.soloist = self.soloist, None
-        return soloist.finish() if soloist else None
+        if soloist:
+            self._review = soloist.finish()
+
+    def print_review(self) -> None:
+        """Of the notes that had had none when the accompanying ended."""
+        review, self._review = self._review, None
+        if review:
+            from tui.reports.review_text import review_lines
+
+            print(*review_lines(review), sep="\n", flush=True)
 
     def close(self) -> None:
         for remote in (self.control, self.osc, self.web):

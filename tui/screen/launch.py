@@ -40,6 +40,8 @@ def play_on_screen(args: argparse.Namespace, *, touring: bool = False) -> int:
             status = AgogicApp(live_run, terminal).perform()
     finally:
         live_run.close()
+    if not status:  # after a signal there may be no terminal
+        live_run.remotes.print_review()
     live_run.session.check_recording()
     return status
 

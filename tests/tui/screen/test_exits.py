@@ -5,11 +5,15 @@ import select
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
+import mido
 import psutil
 import pytest
 
+from pdmfile.writer import write_pdm
 from tests.live import AGOGIC, ROOT, all_gone, eventually, family
+from tests.sequencer.following.duets import TUNE, duet
 
 termios = pytest.importorskip("termios")
 # The app with a key that raises, as a fault of ours would.
@@ -41,6 +45,12 @@ class Window:
             os.close(self.screen)
         self.screen = None
 
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+        self.hang_up()
+        os.close(self.terminal)
+
     @property
     def is_restored(self):
         shown = self.read()
@@ -52,17 +62,11 @@ class Window:
 @pytest.fixture
 def window(request, held, fifo):
     program = getattr(request, "param", AGOGIC)
-    window = Window([*program, "play", held, "--out", fifo.out, "--palette", "deadpan"])
-    try:
+    with closing(Window([*program, "play", held, "--out", fifo.out, "--palette", "deadpan"])) as window:
         window.until(lambda: b"playing" in window.shown and len(fifo.read().struck) > 3)
         window.family = family(window.process)
         assert {30, "pedal"} <= fifo.down and not window.is_restored
         yield window
-    finally:
-        window.process.kill()
-        window.process.wait()
-        window.hang_up()
-        os.close(window.terminal)
 
 
 def ends_silently(window, fifo):
@@ -76,6 +80,23 @@ def test_quitting(window, fifo, keys):
     window.type(keys)
     assert ends_silently(window, fifo) == 0
     assert window.is_restored
+
+
+def test_a_soloist_who_quits_halfway_gets_their_review(jack_midi, fifo, tmp_path):
+    write_pdm(duet(), tmp_path / "duet.pdm")
+    command = [*AGOGIC, "accompany", tmp_path / "duet.pdm", "--part", "Tune", "--practice", "--out", fifo.out]
+    with (
+        jack_midi.open_output("keys", virtual=True, client_name="Pupil") as keys,
+        closing(Window([*command, "--in", "Pupil"])) as window,
+    ):
+        window.until(lambda: b"your turn" in window.shown)
+        for count, pitch in enumerate(TUNE[:6], 1):
+            keys.send(mido.Message("note_on", note=pitch))
+            window.until(lambda count=count: len(fifo.read().struck) >= count)
+        window.family = family(window.process)
+        window.type(b"q")
+        assert ends_silently(window, fifo) == 0
+        assert b"You played 6 notes" in window.read().rpartition(b"\x1b[?1049l")[2]
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
