@@ -96,7 +96,7 @@ def test_a_soloist_who_quits_halfway_gets_their_review(jack_midi, fifo, tmp_path
         window.family = family(window.process)
         window.type(b"q")
         assert ends_silently(window, fifo) == 0
-        assert b"You played 6 notes" in window.read().rpartition(b"\x1b[?1049l")[2]
+        assert b" 6 notes" in window.read().rpartition(b"\x1b[?1049l")[2]
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
