@@ -3,15 +3,19 @@
 import os
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from scores.clock import Clock
 from scores.files.text import read_bytes
 from scores.limits import MAX_NOTES, check_count
 from scores.midi.smf import CONTROL, DEFAULT_QUARTER_MS, NOTE_OFF, NOTE_ON, TEMPO, Smf, parse_smf
 from scores.model import TempoOrigin
+
+T = TypeVar("T")
 
 _SILENCERS = (120, 123)  # all sound off, all notes off
 _EXPRESSION, _FULL = 11, 127
@@ -45,36 +49,42 @@ def played_notes(path: str | os.PathLike[str]) -> list[PlayedNote]:
     """Return a MIDI file's notes in order of onset, with nothing tidied. Raises ScoreError."""
     path = Path(path)
     smf = parse_smf(read_bytes(path), path)
-    clock, bends, expressions = tempo_map(smf), _bends(smf), _expressions(smf)
+    clock, bends, expressions = tempo_map(smf), _Control(smf, 0.0, _cents), _Control(smf, _FULL, _expression)
 
     def played(press: Press) -> PlayedNote:
-        own = bends[press.channel]
-        first = own[bisect_right(own, press.onset_q, key=itemgetter(0)) - 1]
-        last = own[bisect_left(own, press.end_q, key=itemgetter(0)) - 1]
-        moves = expressions[press.channel]
-        expression = moves[bisect_right(moves, press.onset_q, key=itemgetter(0)) - 1][1]
-        times_ms, cents = (clock.ms(press.onset_q), clock.ms(press.end_q)), (first[1], last[1])
-        return PlayedNote(*times_ms, press.pitch, press.velocity, press.channel, cents, expression)
+        channel, times_ms = press.channel, (clock.ms(press.onset_q), clock.ms(press.end_q))
+        cents = bends.at(channel, press.onset_q), bends.before(channel, press.end_q)
+        expression = expressions.at(channel, press.onset_q)
+        return PlayedNote(*times_ms, press.pitch, press.velocity, channel, cents, expression)
 
     return [played(press) for press in presses(smf, path)]
 
 
-def _bends(smf: Smf) -> defaultdict[int, list[tuple[float, float]]]:
-    """Each channel's pitch bends: when, in quarter notes, and how many cents at the usual range."""
-    bends: defaultdict[int, list[tuple[float, float]]] = defaultdict(lambda: [(-1.0, 0.0)])
-    for tick, _, status, data in smf.events:
-        if status & 0xF0 == 0xE0:
-            cents = ((data[1] << 7 | data[0]) / 0x2000 - 1) * 200
-            bends[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, cents))
-    return bends
+class _Control(Generic[T]):
+    """Where one control stands on each channel. `read` gives None for a message that does not move it."""
+
+    def __init__(self, smf: Smf, rest: T, read: Callable[[int, bytes], T | None]) -> None:
+        self._moves: defaultdict[int, list[tuple[float, T]]] = defaultdict(lambda: [(-1.0, rest)])
+        for tick, _, status, data in smf.events:
+            if (value := read(status & 0xF0, data)) is not None:
+                self._moves[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, value))
+
+    def at(self, channel: int, time_q: float) -> T:
+        moves = self._moves[channel]
+        return moves[bisect_right(moves, time_q, key=itemgetter(0)) - 1][1]
+
+    def before(self, channel: int, time_q: float) -> T:
+        moves = self._moves[channel]
+        return moves[bisect_left(moves, time_q, key=itemgetter(0)) - 1][1]
 
 
-def _expressions(smf: Smf) -> defaultdict[int, list[tuple[float, int]]]:
-    moves: defaultdict[int, list[tuple[float, int]]] = defaultdict(lambda: [(-1.0, _FULL)])
-    for tick, _, status, data in smf.events:
-        if status & 0xF0 == CONTROL and data[0] == _EXPRESSION:
-            moves[(status & 0x0F) + 1].append((tick / smf.quarter_ticks, data[1]))
-    return moves
+def _cents(kind: int, data: bytes) -> float | None:
+    """A pitch bend, at the usual range."""
+    return ((data[1] << 7 | data[0]) / 0x2000 - 1) * 200 if kind == 0xE0 else None
+
+
+def _expression(kind: int, data: bytes) -> int | None:
+    return data[1] if kind == CONTROL and data[0] == _EXPRESSION else None
 
 
 def tempo_map(smf: Smf) -> Clock:
