@@ -4,7 +4,7 @@ These add to the inputs of the small networks. As there, a feature whose meaning
 """
 
 from itertools import chain
-from statistics import median
+from statistics import median  # NumPy's own would import numpy.ma, which slows the start
 
 import numpy as np
 

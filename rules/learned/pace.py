@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import median
+from statistics import median  # NumPy's own would import numpy.ma, which slows the start
 
 import numpy as np
 
